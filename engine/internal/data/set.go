@@ -1,0 +1,51 @@
+// Package data reads the tables that statisticians have and turns them into one validated data set.
+package data
+
+// Endpoint is the kind of outcome.
+type Endpoint string
+
+// The endpoints.
+const (
+	Survival Endpoint = "survival"
+	Normal   Endpoint = "normal"
+	Binary   Endpoint = "binary"
+)
+
+// Set is the data of one analysis. Nothing changes it once it is made.
+type Set struct {
+	Endpoint Endpoint
+	// Control and Treatment are the current trial's arms; either may be empty.
+	Control, Treatment Group
+	// History holds the control arm of each other study.
+	History []Group
+	// Covariates names the columns of Group.X; a text covariate gives one for each contrast.
+	Covariates []string
+	Notices    []string
+}
+
+// Group is one arm of one study. A survival group has patient rows or intervals, never both.
+type Group struct {
+	Study string
+	// Patients is 0 for an interval table that does not give it.
+	Patients int
+	// Events counts events, or the responders of a binary endpoint.
+	Events float64
+
+	// Time is positive in every row.
+	Time  []float64
+	Event []bool
+	// X[j][i] is covariate j of patient i, centred at the current trial's mean (history's, without a current trial).
+	X [][]float64
+
+	Intervals []Interval
+
+	Mean, SD float64
+}
+
+// Interval is one row of an interval table: (Start, End].
+type Interval struct {
+	Start, End, Events, Exposure float64
+}
+
+// Empty reports whether the group holds no observation.
+func (g *Group) Empty() bool { return g.Patients == 0 && len(g.Intervals) == 0 }

@@ -1,0 +1,71 @@
+// Package model is the seam between the model families and the rest of the engine: what a family is asked, and
+// what it answers.
+package model
+
+import (
+	"github.com/borrowlab/borrowlab/engine/internal/data"
+	"github.com/borrowlab/borrowlab/engine/internal/prior"
+)
+
+// Family names a likelihood.
+type Family string
+
+// The model families.
+const (
+	Weibull   Family = "weibull"
+	Piecewise Family = "piecewise"
+	Normal    Family = "normal"
+	Binary    Family = "binary"
+)
+
+// Prior variances that no key changes.
+const (
+	// VagueVariance is that of each free Weibull level and of each covariate's coefficient.
+	VagueVariance = 1000.0
+	// EffectVariance is that of the log hazard ratio under piecewise hazards.
+	EffectVariance = 100.0
+	// SeparateVariance is that of the control's own levels, about Baseline.Mean, under "separate" with piecewise
+	// hazards or a binary endpoint.
+	SeparateVariance = 100.0
+)
+
+// The walk's scale s is log-normal.
+const (
+	WalkLogScaleMean = -1.386294
+	WalkLogScaleSD   = 0.707293
+)
+
+// Problem defines one posterior completely: every default has been resolved.
+type Problem struct {
+	Family   Family
+	Data     *data.Set
+	Prior    prior.Spec
+	Baseline Baseline
+	// Edges bound the piecewise intervals: interval k is (Edges[k], Edges[k+1]]. For patient rows the last is open.
+	Edges    []float64
+	Decision Decision
+	// Times are where survival is tabulated.
+	Times []float64
+}
+
+// Baseline is the prior of the piecewise baseline, or of μ for the other endpoints.
+type Baseline struct {
+	Walk bool
+	// SD is +Inf for a flat prior, which only the normal endpoint allows.
+	Mean, SD float64
+	StepSD   float64
+}
+
+// Decision says when a trial succeeds.
+type Decision struct {
+	Threshold, Margin float64
+	LowerIsBetter     bool
+}
+
+// Benefit turns P(effect ≤ Margin) into the probability that the effect is better than the margin.
+func (d Decision) Benefit(belowMargin float64) float64 {
+	if d.LowerIsBetter {
+		return belowMargin
+	}
+	return 1 - belowMargin
+}
