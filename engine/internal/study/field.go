@@ -1,0 +1,276 @@
+package study
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// raw is a value as the TOML decoder gives it. It goes no further than this package.
+type raw = any
+
+type syntax bool
+
+const (
+	tomlSyntax syntax = false
+	jsonSyntax syntax = true
+)
+
+// maxListLength bounds every list, so that a slip cannot ask for days of work.
+const maxListLength = 2000
+
+// field ties a parameter to its place in a Study.
+type field interface {
+	// assign stores a value; nil unsets the key.
+	assign(s *Study, p *Parameter, value raw) error
+	literal(s *Study, in syntax) string
+	numbers(s *Study) []float64
+	describe(r Range) string
+	takesText() bool
+}
+
+type typedField[T any] struct {
+	at     func(*Study) *Opt[T]
+	parse  func(p *Parameter, value raw) (T, error)
+	format func(T, syntax) string
+	noun   func(Range) string
+	floats func(T) []float64
+	isText bool
+}
+
+var errWrongValue = errors.New("wrong value")
+
+func (f typedField[T]) assign(s *Study, p *Parameter, value raw) error {
+	if value == nil {
+		*f.at(s) = Opt[T]{}
+		return nil
+	}
+	parsed, err := f.parse(p, value)
+	if err == nil {
+		*f.at(s) = Opt[T]{parsed, true}
+	}
+	return err
+}
+
+func (f typedField[T]) literal(s *Study, in syntax) string {
+	if o := f.at(s); o.Set {
+		return f.format(o.Value, in)
+	}
+	return ""
+}
+
+func (f typedField[T]) numbers(s *Study) []float64 {
+	if o := f.at(s); o.Set && f.floats != nil {
+		return f.floats(o.Value)
+	}
+	return nil
+}
+
+func (f typedField[T]) describe(r Range) string { return f.noun(r) }
+func (f typedField[T]) takesText() bool         { return f.isText }
+
+func called(noun string) func(Range) string { return func(Range) string { return noun } }
+
+func aNumber(at func(*Study) *number) field {
+	return typedField[float64]{at: at, parse: parseNumber, format: numberLiteral, noun: Range.String,
+		floats: func(x float64) []float64 { return []float64{x} }}
+}
+
+func someNumbers(at func(*Study) *numbers) field {
+	return typedField[[]float64]{at: at, parse: listOf(parseNumber), format: listLiteral(numberLiteral),
+		noun:   func(r Range) string { return r.String() + ", or a list of them" },
+		floats: func(x []float64) []float64 { return x }}
+}
+
+func aText(at func(*Study) *text) field {
+	return typedField[string]{at: at, parse: parseText, format: textLiteral, noun: called("text"), isText: true}
+}
+
+func someTexts(at func(*Study) *texts) field {
+	return typedField[[]string]{at: at, parse: listOf(parseText), format: listLiteral(textLiteral),
+		noun: called("a list of names")}
+}
+
+func aFlag(at func(*Study) *Opt[bool]) field {
+	return typedField[bool]{at: at, noun: called("true or false"),
+		format: func(b bool, _ syntax) string { return strconv.FormatBool(b) },
+		parse: func(_ *Parameter, value raw) (bool, error) {
+			if b, ok := value.(bool); ok {
+				return b, nil
+			}
+			return false, errWrongValue
+		}}
+}
+
+func somePairs(at func(*Study) *Opt[[][2]float64]) field {
+	parsePair := func(p *Parameter, value raw) ([2]float64, error) {
+		pair, err := listOf(parseNumber)(p, value)
+		if err != nil || len(pair) != 2 {
+			return [2]float64{}, errWrongValue
+		}
+		return [2]float64(pair), nil
+	}
+	pairLiteral := func(pair [2]float64, in syntax) string { return listLiteral(numberLiteral)(pair[:], in) }
+	return typedField[[][2]float64]{at: at, parse: listOf(parsePair), format: listLiteral(pairLiteral),
+		noun: called("a list of pairs, such as [[0, 0], [0, -0.4]]")}
+}
+
+func someCoefficients(at func(*Study) *Opt[[]Coefficient]) field {
+	return typedField[[]Coefficient]{at: at, parse: parseCoefficients, format: coefficientsLiteral,
+		noun: called("a list of numbers in the covariates' order, or a table such as { age = 0.02 }")}
+}
+
+func parseNumber(p *Parameter, value raw) (float64, error) {
+	x := math.NaN()
+	switch v := value.(type) {
+	case int64:
+		x = float64(v)
+	case float64:
+		x = v
+	case string:
+		if parsed, err := strconv.ParseFloat(strings.TrimSpace(v), 64); err == nil {
+			x = parsed
+		}
+	}
+	if !p.Range.holds(x) {
+		return 0, errWrongValue
+	}
+	return x + 0, nil // adding 0 turns −0 into 0
+}
+
+func parseText(p *Parameter, value raw) (string, error) {
+	var s string
+	switch v := value.(type) {
+	case string:
+		s = strings.ToValidUTF8(v, "?")
+	case int64: // studies and arms are often numbered
+		s = strconv.FormatInt(v, 10)
+	default:
+		return "", errWrongValue
+	}
+	if len(p.Choices) > 0 && !slices.Contains(p.Choices, s) {
+		return "", errWrongValue
+	}
+	return s, nil
+}
+
+// listOf parses a list; a lone value is a list of one, and a bare "a,b" a list of two.
+func listOf[T any](item func(*Parameter, raw) (T, error)) func(*Parameter, raw) ([]T, error) {
+	return func(p *Parameter, value raw) ([]T, error) {
+		items, isList := value.([]raw)
+		if words, isBare := value.(bareWords); isBare {
+			for word := range strings.SplitSeq(strings.Trim(string(words), "[]"), ",") {
+				items = append(items, strings.TrimSpace(word))
+			}
+		} else if !isList {
+			items = []raw{value}
+		}
+		if len(items) > maxListLength {
+			return nil, fmt.Errorf("has %d entries: give at most %d", len(items), maxListLength)
+		}
+		list := make([]T, len(items))
+		for i := range items {
+			var err error
+			if list[i], err = item(p, items[i]); err != nil {
+				return nil, err
+			}
+		}
+		return list, nil
+	}
+}
+
+// bareWords is command-line text for a list that is not TOML.
+type bareWords string
+
+func parseCoefficients(p *Parameter, value raw) ([]Coefficient, error) {
+	var names []string
+	if table, ok := value.(map[string]raw); ok {
+		names = slices.Sorted(maps.Keys(table))
+		var values []raw
+		for _, name := range names {
+			values = append(values, table[name])
+		}
+		value = values
+	}
+	values, err := listOf(parseNumber)(p, value)
+	list := make([]Coefficient, len(values))
+	for i, v := range values {
+		list[i].Value = v
+		if names != nil {
+			list[i].Name = names[i]
+		}
+	}
+	return list, err
+}
+
+func coefficientsLiteral(list []Coefficient, in syntax) string {
+	if len(list) == 0 || list[0].Name == "" {
+		return listLiteral(func(c Coefficient, in syntax) string { return numberLiteral(c.Value, in) })(list, in)
+	}
+	equals := " = "
+	if in == jsonSyntax {
+		equals = ": "
+	}
+	entries := make([]string, len(list))
+	for i, c := range list {
+		entries[i] = Quote(c.Name) + equals + numberLiteral(c.Value, in)
+	}
+	return "{ " + strings.Join(entries, ", ") + " }"
+}
+
+// FormatNumber writes the shortest TOML number that reads back exactly.
+func FormatNumber(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsInf(x, 1):
+		return "inf"
+	case x == 0:
+		return "0"
+	case size >= 1e-6 && size < 1e15:
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	default:
+		return strconv.FormatFloat(x, 'e', -1, 64)
+	}
+}
+
+func numberLiteral(x float64, in syntax) string {
+	if in == jsonSyntax && math.IsInf(x, 0) {
+		return `"inf"`
+	}
+	return FormatNumber(x)
+}
+
+func textLiteral(s string, _ syntax) string { return Quote(s) }
+
+// Quote writes a string that TOML and JSON both read, with nothing in it that a terminal would obey.
+func Quote(s string) string {
+	var b strings.Builder
+	b.WriteByte('"')
+	for _, r := range s {
+		switch {
+		case r == '"' || r == '\\':
+			b.WriteString(`\` + string(r))
+		case r == '\n':
+			b.WriteString(`\n`)
+		case unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r):
+			fmt.Fprintf(&b, `\u%04X`, r)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return b.String() + `"`
+}
+
+func listLiteral[T any](item func(T, syntax) string) func([]T, syntax) string {
+	return func(list []T, in syntax) string {
+		items := make([]string, len(list))
+		for i := range list {
+			items[i] = item(list[i], in)
+		}
+		return "[" + strings.Join(items, ", ") + "]"
+	}
+}

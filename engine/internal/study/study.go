@@ -1,0 +1,128 @@
+// Package study reads and writes study files. One table of parameters drives all of it: see table.go.
+package study
+
+import "slices"
+
+// Format is the version of the study file that this program writes.
+const Format = 1
+
+// Opt is a value that a study may leave out.
+type Opt[T any] struct {
+	Value T
+	Set   bool
+}
+
+// Default fills in a value unless one was given.
+func (o *Opt[T]) Default(value T) {
+	if !o.Set {
+		*o = Opt[T]{value, true}
+	}
+}
+
+type (
+	number  = Opt[float64]
+	numbers = Opt[[]float64]
+	text    = Opt[string]
+	texts   = Opt[[]string]
+)
+
+// Coefficient is a covariate's true log hazard ratio. Name is empty where the study lists them in order.
+type Coefficient struct {
+	Name  string
+	Value float64
+}
+
+// Pin is a named variation of a study.
+type Pin struct {
+	Name string
+	// Set holds assignments, as --set takes them.
+	Set []string
+}
+
+// Study is the content of a study file. Its slices are replaced, never changed in place, so a copy is independent.
+type Study struct {
+	Title, Source, Endpoint, TimeUnit text
+	Synthetic                         Opt[bool]
+
+	Data struct {
+		File, Table, Current, Control, Treatment, Param, Decimal text
+		History, Sheet, Units, Exclude, Covariates, Reference    texts
+		ThinToRatio                                              number
+		Columns                                                  struct {
+			Study, Arm, Time, Event, Censored, Start, End, Events, Exposure, AtRisk, Survival, N, Mean, SD, Y text
+		}
+	}
+	Model struct {
+		Hazard, Trend                         text
+		Cuts                                  numbers
+		MinEvents, LevelMean, LevelSD, StepSD number
+	}
+	Prior struct {
+		Kind                                                 text
+		Tau, Shape, Rate, SlabLow, SlabHigh, Spike, SlabProb number
+		EHSS, MaxEHSS, TauScale, NEXSD, A0                   number
+		EXWeight, NEXMean                                    numbers
+	}
+	Decision struct {
+		Threshold, Margin number
+		Better            text
+	}
+	Design struct {
+		Patients, Ratio, Interim, Remaining, AccrualRate, Events, FollowUp, DropoutRate number
+	}
+	Simulation struct {
+		Replicates, Seed, Median, Shape, SD, Rate, CensorSD number
+		Scenarios                                           Opt[[][2]float64]
+		Drift, Effect, CensorMean                           numbers
+		History                                             text
+		Coefficients                                        Opt[[]Coefficient]
+	}
+	Calibrate struct {
+		Goal                                       text
+		Kinds                                      texts
+		MaxTypeI, Effect, Power, DriftSD, EffectSD number
+		Drift                                      numbers
+	}
+	Report struct{ Times numbers }
+
+	Pins []Pin
+
+	comments []comment
+}
+
+// Diff lists the assignments that turn base into s.
+func (s *Study) Diff(base *Study) []string {
+	var assignments []string
+	for _, p := range Table() {
+		if value := s.Get(p.Key); value != base.Get(p.Key) {
+			assignments = append(assignments, p.Key+"="+value)
+		}
+	}
+	return assignments
+}
+
+// Get gives a key's value as TOML, or "" when it is not set.
+func (s *Study) Get(key string) string {
+	p := Find(key)
+	if p == nil {
+		return ""
+	}
+	return p.field.literal(s, tomlSyntax)
+}
+
+// Numbers gives a numeric key's values; one for a plain number, none when it is not set.
+func (s *Study) Numbers(key string) []float64 {
+	if p := Find(key); p != nil {
+		return slices.Clone(p.field.numbers(s))
+	}
+	return nil
+}
+
+// FillDefaults gives every key that applies, and has a constant default, that default.
+func (s *Study) FillDefaults() {
+	for _, p := range Table() {
+		if p.fallback != nil && p.Applies(s) && s.Get(p.Key) == "" {
+			_ = p.field.assign(s, p, p.fallback) // a test assigns every default
+		}
+	}
+}

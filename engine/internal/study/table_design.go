@@ -1,0 +1,95 @@
+package study
+
+import "math"
+
+func designKeys() []*Parameter {
+	size := linearSlider(4, span{100, 5, 1}, span{300, 10, 1}, span{1000, 50, 5}, span{5000, 250, 50})
+	sizeOrOff := Slider{append([]float64{0}, size.Coarse[1:]...), append([]float64{0}, size.Fine...)}
+	ratio := linearSlider(0.5, span{3, 0.5, 0.1}, span{10, 1, 0.25})
+	ratio = Slider{append(ratio.Coarse, math.Inf(1)), append(ratio.Fine, math.Inf(1))}
+	return []*Parameter{
+		{Key: "design.ratio", Label: "ratio", Help: "Treated patients per control in the planned trial; inf is a single arm.",
+			Range: ratioRange, Slider: ratio, Default: "1", field: aNumber(func(s *Study) *number { return &s.Design.Ratio })},
+		{Key: "design.patients", Label: "patients", Help: "The planned trial's size, both arms together.",
+			Range: count(2, 1e6), Slider: size, Default: "the current trial's, else 100", Derived: true,
+			field: aNumber(func(s *Study) *number { return &s.Design.Patients })},
+		{Key: "design.events", Label: "events", Help: "The planned trial is analysed at this event.",
+			Range: count(1, 1e6), Slider: size, When: survival,
+			field: aNumber(func(s *Study) *number { return &s.Design.Events })},
+		{Key: "design.interim", Label: "interim", Help: "After this many patients, one fit sets the allocation; 0 is a fixed design.",
+			Range: count(0, 1e6), Slider: sizeOrOff, Default: "0",
+			field: aNumber(func(s *Study) *number { return &s.Design.Interim })},
+		{Key: "design.remaining", Label: "remaining", Help: "Patients still to enrol in a running trial; it sets the next allocation.",
+			Range: count(1, 1e6), Slider: size, field: aNumber(func(s *Study) *number { return &s.Design.Remaining })},
+		{Key: "design.accrual_rate", Help: "Patients entering per unit of time.", Range: positive, When: survival,
+			Default: "accrual takes half the longest follow-up seen", Derived: true,
+			field: aNumber(func(s *Study) *number { return &s.Design.AccrualRate })},
+		{Key: "design.follow_up", Help: "The time from the end of accrual to the analysis.", Range: nonNegative, When: survival,
+			Default: "half the longest follow-up seen", Derived: true,
+			field: aNumber(func(s *Study) *number { return &s.Design.FollowUp })},
+		{Key: "design.dropout_rate", Help: "The hazard of being lost to follow-up.", Range: nonNegative, When: survival,
+			Default: "0", field: aNumber(func(s *Study) *number { return &s.Design.DropoutRate })},
+	}
+}
+
+func simulationKeys() []*Parameter {
+	return []*Parameter{
+		{Key: "simulation.replicates", Help: "Simulated trials for each scenario.", Range: count(2, 1e9), Default: "2000",
+			field: aNumber(func(s *Study) *number { return &s.Simulation.Replicates })},
+		{Key: "simulation.seed", Help: "Seeds the simulation, the sampler and data.thin_to_ratio.", Range: count(0, 1<<53),
+			Default: "1", field: aNumber(func(s *Study) *number { return &s.Simulation.Seed })},
+		{Key: "simulation.scenarios", Help: "Pairs of drift and effect, in place of the grid.", Range: anyNumber,
+			field: somePairs(func(s *Study) *Opt[[][2]float64] { return &s.Simulation.Scenarios })},
+		{Key: "simulation.drift", Help: "The grid's drifts: current control minus history.", Range: anyNumber,
+			Default: "11 from −1 to 1; about ± one sd for normal; ± 0.2 for binary", Derived: true,
+			field: someNumbers(func(s *Study) *numbers { return &s.Simulation.Drift })},
+		{Key: "simulation.effect", Help: "The grid's effects: treatment minus current control.", Range: anyNumber,
+			Default: "the margin, and a benefit of 0.4 beyond it; half an sd for normal; 0.2 for binary", Derived: true,
+			field: someNumbers(func(s *Study) *numbers { return &s.Simulation.Effect })},
+		{Key: "simulation.history", Label: "history", Help: "Simulated trials borrow the observed history, or one drawn anew each time.",
+			Choices: []string{"fixed", "redrawn"}, Default: `"fixed"`,
+			field: aText(func(s *Study) *text { return &s.Simulation.History })},
+		{Key: "simulation.median", Help: "The true control median at drift 0.", Range: positive, When: survival,
+			Default: "fitted to history", Derived: true, field: aNumber(func(s *Study) *number { return &s.Simulation.Median })},
+		{Key: "simulation.shape", Help: "The true Weibull shape.", Range: Range{Low: 0.05, High: 20}, When: survival,
+			Default: "fitted to history", Derived: true, field: aNumber(func(s *Study) *number { return &s.Simulation.Shape })},
+		{Key: "simulation.coefficients", Help: "The covariates' true log hazard ratios.", Range: anyNumber, When: survival,
+			Default: "fitted to the data", Derived: true,
+			field: someCoefficients(func(s *Study) *Opt[[]Coefficient] { return &s.Simulation.Coefficients })},
+		{Key: "simulation.censor_mean", Help: "Means of normal censoring times: history, control, treatment.",
+			Range: positive, When: survival, field: someNumbers(func(s *Study) *numbers { return &s.Simulation.CensorMean })},
+		{Key: "simulation.censor_sd", Help: "Their standard deviation.", Range: nonNegative, When: survival,
+			Default: "0", Derived: true, field: aNumber(func(s *Study) *number { return &s.Simulation.CensorSD })},
+		{Key: "simulation.sd", Help: "The outcome's true standard deviation.", Range: positive, When: endpointIs("normal"),
+			Default: "the pooled one", Derived: true, field: aNumber(func(s *Study) *number { return &s.Simulation.SD })},
+		{Key: "simulation.rate", Help: "The true control rate at drift 0.", Range: probability, When: endpointIs("binary"),
+			Default: "history's", Derived: true, field: aNumber(func(s *Study) *number { return &s.Simulation.Rate })},
+	}
+}
+
+func calibrateKeys() []*Parameter {
+	return []*Parameter{
+		{Key: "calibrate.goal", Label: "find", Help: "What to search for: the prior, the threshold, or the size and ratio.",
+			Choices: []string{"prior", "threshold", "size"}, Default: `"prior"`,
+			field: aText(func(s *Study) *text { return &s.Calibrate.Goal })},
+		{Key: "calibrate.max_type1", Label: "cap", Help: "The most type I error allowed at any drift in the stated range.",
+			Range: openUnit, Slider: linearSlider(0.005, span{0.1, 0.005, 0.001}, span{0.5, 0.025, 0.005}),
+			Default: "twice 1 − threshold", Derived: true, field: aNumber(func(s *Study) *number { return &s.Calibrate.MaxTypeI })},
+		{Key: "calibrate.drift", Help: "The range of drift over which the cap must hold: [low, high], or one number for ±.",
+			Range: anyNumber, Default: "± 0.2; ± 0.2 sd for normal; ± 0.05 for binary", Derived: true,
+			field: someNumbers(func(s *Study) *numbers { return &s.Calibrate.Drift })},
+		{Key: "calibrate.effect", Help: "The effect to detect, at drift 0.", Range: anyNumber,
+			Default: "the simulation's first effect beyond the margin", Derived: true,
+			field: aNumber(func(s *Study) *number { return &s.Calibrate.Effect })},
+		{Key: "calibrate.power", Label: "power", Help: "The power that a search for the size must reach.", Range: openUnit,
+			Slider: linearSlider(0.5, span{0.95, 0.05, 0.01}), Default: "0.8",
+			field: aNumber(func(s *Study) *number { return &s.Calibrate.Power })},
+		{Key: "calibrate.kinds", Help: "The kinds of prior to search.", Choices: Kinds(), Default: "all that apply", Derived: true,
+			field: someTexts(func(s *Study) *texts { return &s.Calibrate.Kinds })},
+		{Key: "calibrate.drift_sd", Help: "The design prior for assurance: drift is normal about 0 with this sd.",
+			Range: nonNegative, Default: "half the range's larger end", Derived: true,
+			field: aNumber(func(s *Study) *number { return &s.Calibrate.DriftSD })},
+		{Key: "calibrate.effect_sd", Help: "The design prior's sd of the effect about calibrate.effect.", Range: nonNegative,
+			Default: "0", field: aNumber(func(s *Study) *number { return &s.Calibrate.EffectSD })},
+	}
+}
