@@ -1,0 +1,82 @@
+package numeric
+
+import "math"
+
+// Z975 is the normal quantile that bounds a 95% interval.
+const Z975 = 1.959963984540054
+
+const logTwoPi = 1.8378770664093453
+
+// Square is x².
+func Square(x float64) float64 { return x * x }
+
+// Clamp keeps x within [low, high].
+func Clamp(x, low, high float64) float64 { return max(low, min(high, x)) }
+
+// NormalCDF is Φ(z).
+func NormalCDF(z float64) float64 { return 0.5 * math.Erfc(-z/math.Sqrt2) }
+
+// NormalQuantile is Φ⁻¹(p).
+func NormalQuantile(p float64) float64 { return math.Sqrt2 * math.Erfinv(2*p-1) }
+
+// LogNormal is the log density of N(0, variance) at x.
+func LogNormal(x, variance float64) float64 {
+	return -0.5 * (x*x/variance + math.Log(variance) + logTwoPi)
+}
+
+// Softplus is log(1 + eˣ).
+func Softplus(x float64) float64 { return LogAdd(0, x) }
+
+// Logistic is 1/(1 + e⁻ˣ).
+func Logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
+
+// LogGammaCumulants gives the mean, variance and third cumulant of log G, G ~ Gamma(shape, 1): ψ, ψ′ and ψ″.
+func LogGammaCumulants(shape float64) (mean, variance, third float64) {
+	for ; shape < 8; shape++ {
+		r := 1 / shape
+		mean -= r
+		variance += r * r
+		third -= 2 * r * r * r
+	}
+	r := 1 / shape
+	r2 := r * r
+	mean += math.Log(shape) - r/2 - r2*(1.0/12-r2*(1.0/120-r2/252))
+	variance += r + r2*(0.5+r*(1.0/6-r2*(1.0/30-r2/42)))
+	third -= r2 * (1 + r + r2*(0.5-r2*(1.0/6-r2/6)))
+	return mean, variance, third
+}
+
+// Root finds where f changes sign in [low, high], to within tolerance, by the Illinois method.
+// Where the sign does not change it returns the end at which |f| is smaller.
+func Root(f func(float64) float64, low, high, tolerance float64) float64 {
+	fLow, fHigh := f(low), f(high)
+	if (fLow > 0) == (fHigh > 0) {
+		if math.Abs(fLow) < math.Abs(fHigh) {
+			return low
+		}
+		return high
+	}
+	for i := 0; i < 200 && math.Abs(high-low) > tolerance && fHigh != 0; i++ {
+		x := (low*fHigh - high*fLow) / (fHigh - fLow)
+		if i%4 == 3 || math.IsNaN(x) { // bisection bounds the worst case
+			x = (low + high) / 2
+		}
+		fx := f(x)
+		if (fx > 0) == (fHigh > 0) {
+			fLow /= 2
+		} else {
+			low, fLow = high, fHigh
+		}
+		high, fHigh = x, fx
+	}
+	return high
+}
+
+// Even returns n evenly spaced values from low to high.
+func Even(low, high float64, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = low + (high-low)*float64(i)/float64(n-1)
+	}
+	return x
+}

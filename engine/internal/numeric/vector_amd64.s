@@ -1,0 +1,79 @@
+#include "textflag.h"
+
+// eˣ = 2ᵏ·eʳ with k = round(x/ln 2), and eʳ by its series to r¹¹.
+TEXT ·expVectors(SB), NOSPLIT, $0-24
+	MOVQ x+0(FP), SI
+	MOVQ vectors+8(FP), CX
+	MOVQ constants+16(FP), AX
+	VMOVUPD (AX), Y8    // lowest argument
+	VMOVUPD 32(AX), Y9  // highest argument
+	VMOVUPD 96(AX), Y10 // adding this leaves k in the low bits
+
+next:
+	VMOVUPD (SI), Y0
+	VCMPPD $5, Y8, Y0, Y4 // the lanes that do not underflow
+	VMAXPD Y0, Y8, Y0
+	VMINPD Y0, Y9, Y0
+	VMOVAPD Y10, Y1
+	VFMADD231PD 64(AX), Y0, Y1
+	VSUBPD Y10, Y1, Y2
+	VFNMADD231PD 128(AX), Y2, Y0
+	VFNMADD231PD 160(AX), Y2, Y0
+	VMOVUPD 192(AX), Y3
+	VFMADD213PD 224(AX), Y0, Y3
+	VFMADD213PD 256(AX), Y0, Y3
+	VFMADD213PD 288(AX), Y0, Y3
+	VFMADD213PD 320(AX), Y0, Y3
+	VFMADD213PD 352(AX), Y0, Y3
+	VFMADD213PD 384(AX), Y0, Y3
+	VFMADD213PD 416(AX), Y0, Y3
+	VFMADD213PD 448(AX), Y0, Y3
+	VFMADD213PD 480(AX), Y0, Y3
+	VFMADD213PD 512(AX), Y0, Y3
+	VFMADD213PD 512(AX), Y0, Y3
+	VPSLLQ $52, Y1, Y1
+	VPADDQ 512(AX), Y1, Y1 // 2ᵏ
+	VMULPD Y1, Y3, Y3
+	VANDPD Y4, Y3, Y3
+	VMOVUPD Y3, (SI)
+	ADDQ $32, SI
+	DECQ CX
+	JNZ next
+	VZEROUPPER
+	RET
+
+// log x = k·ln 2 + 2·atanh(s), with x = 2ᵏ·m, m within a factor √2 of 1, and s = (m − 1)/(m + 1).
+TEXT ·logVectors(SB), NOSPLIT, $0-24
+	MOVQ x+0(FP), SI
+	MOVQ vectors+8(FP), CX
+	MOVQ constants+16(FP), AX
+
+next:
+	VMOVUPD (SI), Y0
+	VPADDQ (AX), Y0, Y0
+	VPSRLQ $52, Y0, Y1
+	VPOR 96(AX), Y1, Y1
+	VSUBPD 128(AX), Y1, Y1 // k
+	VPAND 32(AX), Y0, Y0
+	VPADDQ 64(AX), Y0, Y0  // m
+	VADDPD 160(AX), Y0, Y2
+	VSUBPD 160(AX), Y0, Y0
+	VDIVPD Y2, Y0, Y0      // s
+	VMULPD Y0, Y0, Y2
+	VMOVUPD 224(AX), Y3
+	VFMADD213PD 256(AX), Y2, Y3
+	VFMADD213PD 288(AX), Y2, Y3
+	VFMADD213PD 320(AX), Y2, Y3
+	VFMADD213PD 352(AX), Y2, Y3
+	VFMADD213PD 384(AX), Y2, Y3
+	VFMADD213PD 416(AX), Y2, Y3
+	VFMADD213PD 448(AX), Y2, Y3
+	VFMADD213PD 480(AX), Y2, Y3
+	VMULPD Y0, Y3, Y3
+	VFMADD231PD 192(AX), Y1, Y3
+	VMOVUPD Y3, (SI)
+	ADDQ $32, SI
+	DECQ CX
+	JNZ next
+	VZEROUPPER
+	RET

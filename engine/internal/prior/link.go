@@ -1,0 +1,132 @@
+package prior
+
+import (
+	"math"
+	"slices"
+
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
+)
+
+// Component is one normal in a scale mixture: a quadrature node of the hyperprior.
+type Component struct {
+	LogWeight, Variance float64
+	// Width is the span of log τ (under map, of τ) that the node stands for; 0 for a point mass.
+	Width float64
+}
+
+// Link is the drift's prior as a mixture of normals with mean 0. Under spike-slab the spike comes last.
+type Link []Component
+
+// MaxDrift is the largest drift on a log scale that the integrals reach. Only a Student t with no current control
+// events to rein it in has mass beyond.
+const MaxDrift = 150.0
+
+// Link gives a commensurate prior's mixture. It is accurate for drifts up to reach.
+func (s Spec) Link(reach float64) Link {
+	switch s.Kind {
+	case Fixed:
+		return Link{{Variance: 1 / s.Tau}}
+	case Gamma:
+		return gammaLink(s.Shape, s.Rate, reach)
+	case SpikeSlab:
+		var link Link
+		if s.SlabProb > 0 {
+			link = Slab(s.SlabLow, s.SlabHigh, math.Log(s.SlabProb))
+		}
+		if s.SlabProb < 1 {
+			link = append(link, Component{LogWeight: math.Log(1 - s.SlabProb), Variance: 1 / s.Spike})
+		}
+		return link
+	default:
+		return Link{{}}
+	}
+}
+
+// gammaLink is the trapezoid rule in log τ. Given a drift δ, τ is Gamma(shape + ½, rate + δ²/2), so the nodes run from
+// the prior's upper tail down to the lower tail of that at δ = reach.
+func gammaLink(shape, rate, reach float64) Link {
+	a := shape + 0.5
+	step := min(0.8, 1.1/math.Sqrt(a))
+	high := math.Log((a + 5*math.Sqrt(a) + 9) / rate)
+	low := math.Log(a/(rate+reach*reach/2)) - 4/math.Sqrt(a) - 4/a
+	logGamma, _ := math.Lgamma(shape)
+	var link Link
+	for t := low; t < high+step; t += step {
+		scaled := rate * math.Exp(t)
+		link = append(link, Component{shape*math.Log(scaled) - scaled - logGamma + math.Log(step), math.Exp(-t), step})
+	}
+	return link
+}
+
+// Slab is τ uniform on [low, high], with the given total log weight. It is the trapezoid rule in the logit of τ's place
+// in the slab, which crowds the nodes at the low end, where conflict drives the posterior.
+func Slab(low, high, logWeight float64) Link {
+	if high-low <= 1e-9*high {
+		return Link{{LogWeight: logWeight, Variance: 1 / high}}
+	}
+	const step = 0.8
+	first, last := math.Log(min(max(low, 1e-3), 1, high)/high)-7, 7.0
+	var link Link
+	for t := first; t < last; t += step {
+		share := numeric.Logistic(t)
+		mass := step * share * (1 - share)
+		if t == first || t+step >= last { // the end nodes stand for the geometric tails beyond them too
+			mass /= 1 - math.Exp(-step)
+		}
+		tau := low + (high-low)*share
+		link = append(link, Component{logWeight + math.Log(mass), 1 / tau, mass * (high - low) / tau})
+	}
+	return link
+}
+
+// LogDensity is the log density of the drift. The link must have no component of variance 0.
+func (l Link) LogDensity(drift float64) float64 {
+	terms := make([]float64, len(l))
+	for i, c := range l {
+		terms[i] = c.LogWeight + numeric.LogNormal(drift, c.Variance)
+	}
+	return numeric.Normalise(terms)
+}
+
+// Scale is the width of the density's peak at 0.
+func (l Link) Scale() float64 {
+	return max(1e-9, math.Exp(-l.LogDensity(0))/math.Sqrt(2*math.Pi))
+}
+
+// Heterogeneity is the midpoint rule for τ ~ half-normal(scale), as a Link with variances τ². The integrand is even in
+// τ, so the rule converges geometrically. finest is the smallest τ that the data can tell from 0, and scatter the sum
+// of the studies' squared distances from their mean, which can drive τ far beyond its scale.
+func Heterogeneity(scale, finest, scatter float64, studies int) Link {
+	relative := min(0.4, 1/math.Sqrt(2*float64(studies)))
+	highest := max(5*scale, 1.2*math.Sqrt(math.Sqrt(scatter)*scale)+3*scale)
+	widest := max(0.75*scale, highest/300)
+	spacing := func(tau float64) float64 {
+		return 1 / math.Sqrt(1/(relative*relative*(finest*finest+tau*tau))+1/(widest*widest))
+	}
+	var link Link
+	for tau := numeric.Advance(spacing, 0, 0.5); tau < highest || len(link) < 4; tau = numeric.Advance(spacing, tau, 1) {
+		width := spacing(tau)
+		link = append(link, Component{math.Log(2*width) + numeric.LogNormal(tau, scale*scale), tau * tau, width})
+	}
+	return link
+}
+
+// TauDensity turns the probabilities of a Heterogeneity's nodes into τ's density.
+func (l Link) TauDensity(probabilities []float64) *numeric.Density {
+	// The density is even, so mirror it: the interpolation is then flat at 0.
+	n := len(l)
+	x, y := make([]float64, 2*n), make([]float64, 2*n)
+	for i, c := range l {
+		x[n+i], y[n+i] = math.Sqrt(c.Variance), math.Log((probabilities[i]+1e-300)/c.Width)
+		x[n-1-i], y[n-1-i] = -x[n+i], y[n+i]
+	}
+	mirrored := numeric.NewCurve(x, y)
+	x = append([]float64{0}, x[n:]...)
+	for i := range n {
+		x = append(x, (x[i]+x[i+1])/2)
+	}
+	slices.Sort(x)
+	y = make([]float64, len(x))
+	mirrored.AddTo(y, x, 0)
+	return numeric.NewDensity(numeric.NewCurve(x, y))
+}
