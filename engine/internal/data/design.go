@@ -1,0 +1,310 @@
+package data
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/borrowlab/borrowlab/engine/internal/fault"
+)
+
+// term is one chosen covariate, as each table has it.
+type term struct {
+	name   string
+	text   bool
+	tables map[*table]*covariate
+}
+
+// addCovariates gives each member its centred columns, and returns their names.
+func (s *selection) addCovariates(chosen, references []string) ([]string, error) {
+	if len(chosen) == 0 || len(s.members) == 0 {
+		return nil, nil
+	}
+	var terms []term
+	for i, name := range chosen {
+		if slices.ContainsFunc(chosen[:i], func(earlier string) bool { return fold(earlier) == fold(name) }) {
+			return nil, fault.New(covariatesKey, "%s has %s twice; remove one", covariatesKey, quote(name))
+		}
+		t, err := s.findTerm(name)
+		if err != nil {
+			return nil, err
+		}
+		terms = append(terms, t)
+	}
+	if err := s.keepComplete(terms); err != nil {
+		return nil, err
+	}
+	reference, err := s.parseReferences(references)
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, t := range terms {
+		added := []string{t.name}
+		if !t.text {
+			for _, m := range s.members {
+				m.data.X = append(m.data.X, m.valuesOf(t))
+			}
+		} else if added, err = s.addContrasts(t, reference[fold(t.name)]); err != nil {
+			return nil, err
+		}
+		if names = append(names, added...); len(names) > maxCovariates {
+			return nil, fault.New(covariatesKey, "%s makes more than %d columns, which is the limit; remove some", covariatesKey, maxCovariates)
+		}
+	}
+	s.centre(len(names))
+	return names, s.checkRank(names)
+}
+
+func (s *selection) findTerm(name string) (term, error) {
+	found := term{tables: map[*table]*covariate{}}
+	var first *table
+	for _, m := range s.members {
+		t := m.table
+		if m.data.Empty() || found.tables[t] != nil {
+			continue
+		}
+		if t.shape != patientShape {
+			return found, fault.New(covariatesKey, "covariates need survival times with a row for each patient, and %s holds %s data as %s; remove %s",
+				t.name, s.endpoint, shapes[t.shape].name, covariatesKey)
+		}
+		read := t.covariates[fold(name)]
+		if read == nil {
+			return found, ask(covariatesKey, s.candidates, "%s has %s, but %s has no such column to spare; the covariates on offer are %s",
+				covariatesKey, quote(name), t.name, list(s.candidates))
+		}
+		c, err := read()
+		if err != nil {
+			return found, err
+		}
+		if first == nil {
+			first, found.name, found.text = t, c.name, c.levels != nil
+		} else if found.text != (c.levels != nil) {
+			return found, fault.New(covariatesKey, "covariate %s is text in one of %s and %s but not in the other; code it the same way in both",
+				quote(name), first.name, t.name)
+		}
+		found.tables[t] = c
+	}
+	return found, nil
+}
+
+// valuesOf copies a covariate's values for the member's patients.
+func (m *member) valuesOf(t term) []float64 {
+	switch {
+	case m.data.Empty():
+		return nil
+	case m.kept == nil:
+		return pick(t.tables[m.table].values, m.rows)
+	}
+	return pick(t.tables[m.table].values, pick(m.rows, m.kept))
+}
+
+// keepComplete leaves out the patients who lack a chosen covariate.
+func (s *selection) keepComplete(terms []term) error {
+	for _, m := range s.members {
+		incomplete := make([]bool, m.data.Patients)
+		var lacking []string
+		for _, t := range terms {
+			lacks := false
+			for i, x := range m.valuesOf(t) {
+				if math.IsNaN(x) {
+					incomplete[i], lacks = true, true
+				}
+			}
+			if lacks {
+				lacking = append(lacking, t.name)
+			}
+		}
+		if len(lacking) == 0 {
+			continue
+		}
+		var kept []int32
+		for i, drop := range incomplete {
+			if !drop && m.kept != nil {
+				kept = append(kept, m.kept[i])
+			} else if !drop {
+				kept = append(kept, int32(i))
+			}
+		}
+		if len(kept) == 0 {
+			return fault.New(covariatesKey, "no patient in %s has all of %s; remove the covariate from %s, or the study with data.exclude",
+				m.arm, list(lacking), covariatesKey)
+		}
+		s.note("left out %s of %s for lack of %s", plural(len(incomplete)-len(kept), "patient"), m.arm, list(lacking))
+		m.keep(kept, s.endpoint)
+	}
+	return nil
+}
+
+const referenceKey = "data.reference"
+
+// parseReferences keeps the entry of a covariate that is switched off, so that switching loses nothing.
+func (s *selection) parseReferences(entries []string) (map[string]string, error) {
+	reference := map[string]string{}
+	for _, entry := range entries {
+		column, level, ok := strings.Cut(entry, "=")
+		if !ok || !slices.ContainsFunc(s.tables, func(t *table) bool { return t.covariates[fold(column)] != nil }) {
+			return nil, fault.New(referenceKey, `%s has %s; write "column=level", with a column among %s`, referenceKey, quote(entry), list(s.candidates))
+		}
+		reference[fold(column)] = level
+	}
+	return reference, nil
+}
+
+// addContrasts adds an indicator for each level but the reference, among the levels that the patients have.
+func (s *selection) addContrasts(t term, reference string) ([]string, error) {
+	spelling := map[string]string{}
+	codes := make([][]float64, len(s.members))
+	for i, m := range s.members {
+		codes[i] = m.valuesOf(t)
+		var seen [maxLevels]bool
+		for _, code := range codes[i] {
+			if level := int(code); !seen[level] {
+				own := t.tables[m.table].levels
+				seen[level], spelling[own.keys[level]] = true, cmp.Or(spelling[own.keys[level]], own.names[level])
+			}
+		}
+	}
+	keys := slices.Sorted(maps.Keys(spelling))
+	base := cmp.Or(fold(reference), keys[0])
+	switch {
+	case len(keys) == 1:
+		return nil, constantCovariate(t.name)
+	case !slices.Contains(keys, base):
+		var choices []string
+		for _, key := range keys {
+			choices = append(choices, t.name+"="+spelling[key])
+		}
+		return nil, ask(referenceKey, choices, "%s: no patient has %s in %s; use one of %s", referenceKey, quote(reference), quote(t.name), list(choices))
+	}
+	var names []string
+	for _, key := range slices.DeleteFunc(keys, func(key string) bool { return key == base }) {
+		names = append(names, t.name+"="+spelling[key])
+		for i, m := range s.members {
+			indicator := make([]float64, len(codes[i]))
+			if len(indicator) > 0 {
+				level := float64(slices.Index(t.tables[m.table].levels.keys, key))
+				for k, code := range codes[i] {
+					if code == level {
+						indicator[k] = 1
+					}
+				}
+			}
+			m.data.X = append(m.data.X, indicator)
+		}
+	}
+	s.note("covariate %s is compared with its reference level, %s; %s names another", quote(t.name), quote(spelling[base]), referenceKey)
+	return names, nil
+}
+
+func constantCovariate(name string) error {
+	return fault.New(covariatesKey, "covariate %s is constant in the rows used, so it has no effect to estimate; remove it from %s", quote(name), covariatesKey)
+}
+
+// centre subtracts the current trial's means, or history's where there is no current patient.
+func (s *selection) centre(columns int) {
+	basis := slices.DeleteFunc(slices.Clone(s.members), func(m *member) bool { return m.use == asHistory || m.data.Empty() })
+	if len(basis) == 0 {
+		basis = s.members
+	}
+	for j := range columns {
+		// Summing from the first value makes the mean of a constant exact.
+		origin, sum, n := basis[0].data.X[j][0], 0.0, 0
+		for _, m := range basis {
+			for _, x := range m.data.X[j] {
+				sum += x - origin
+			}
+			n += m.data.Patients
+		}
+		for _, m := range s.members {
+			floats.AddConst(-(origin + sum/float64(n)), m.data.X[j])
+		}
+	}
+}
+
+// scatter returns the sums of squares and products, about their means, of the treatment indicator, the covariates
+// and the indicator of history, in that order.
+func (s *selection) scatter(columns int) [][]float64 {
+	size := columns + 2
+	sums, products, n := make([]float64, size), make([][]float64, size), 0.0
+	for j := range products {
+		products[j] = make([]float64, size)
+	}
+	for _, m := range s.members {
+		ones := slices.Repeat([]float64{1}, m.data.Patients)
+		all := slices.Concat([][]float64{nil}, m.data.X, [][]float64{nil})
+		switch m.use {
+		case asTreatment:
+			all[0] = ones
+		case asHistory:
+			all[size-1] = ones
+		}
+		for j, x := range all {
+			sums[j] += floats.Sum(x)
+			for k, y := range all {
+				if k <= j && x != nil && y != nil {
+					products[j][k] += floats.Dot(x, y)
+				}
+			}
+		}
+		n += float64(m.data.Patients)
+	}
+	for j := range products {
+		for k := range j + 1 {
+			products[j][k] -= sums[j] * sums[k] / n
+			products[k][j] = products[j][k]
+		}
+	}
+	return products
+}
+
+// checkRank refuses a covariate that the arm and the earlier covariates determine. It sweeps the scatter matrix,
+// after which a column's diagonal is its residual sum of squares and the entries above are its regression slopes.
+func (s *selection) checkRank(names []string) error {
+	const unexplained = 1e-9
+	a := s.scatter(len(names))
+	total := make([]float64, len(a))
+	for j := range a {
+		total[j] = a[j][j]
+	}
+	described := []string{"the treatment arm"}
+	for _, name := range names {
+		described = append(described, quote(name))
+	}
+	for j := range a {
+		var partners []string
+		for k := range j {
+			if total[k] > 0 && a[k][j]*a[k][j]*total[k] > unexplained*total[j] {
+				partners = append(partners, described[k])
+			}
+		}
+		switch covariate := j > 0 && j <= len(names); {
+		case a[j][j] > unexplained*total[j]:
+			eliminate(a, j)
+		case covariate && len(partners) == 0:
+			return constantCovariate(names[j-1])
+		case covariate:
+			return fault.New(covariatesKey, "covariate %s is collinear with %s, so their effects cannot be told apart; remove it from %s",
+				described[j], strings.Join(partners, " and "), covariatesKey)
+		case j > 0 && len(partners) > 0 && partners[len(partners)-1] != described[0]:
+			s.notes = append(s.notes, fmt.Sprintf("history differs from the current trial exactly as %s does, so only the prior tells that effect from the drift",
+				strings.Join(partners, " with ")))
+		}
+	}
+	return nil
+}
+
+// eliminate is one step of Gauss–Jordan elimination.
+func eliminate(a [][]float64, pivot int) {
+	floats.Scale(1/a[pivot][pivot], a[pivot])
+	for i := range a {
+		if i != pivot {
+			floats.AddScaled(a[i], -a[i][pivot], a[pivot])
+		}
+	}
+}

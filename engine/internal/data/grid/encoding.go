@@ -1,0 +1,56 @@
+package grid
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const byteOrderMark = "\ufeff"
+
+// decode returns the content as UTF-8 with line feeds, and the name of the encoding that it had.
+func decode(content string) (text, name string, err error) {
+	text = content
+	name, from := encodingOf(content)
+	if from != nil {
+		if text, err = from.NewDecoder().String(content); err != nil {
+			return "", "", fmt.Errorf("it is not valid %s (%w); save it again as CSV UTF-8", name, err)
+		}
+	}
+	// Old Windows tools end a file with Ctrl-Z, and some exports pad it with zero bytes.
+	text = strings.TrimRight(strings.TrimLeft(text, byteOrderMark), "\x1a\x00")
+	if strings.Contains(text, "\x00") {
+		return "", "", errors.New("it is not a table in a known format; save it as CSV, xlsx, SAS transport (xpt) or Dataset-JSON")
+	}
+	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), name, nil
+}
+
+// encodingOf gives a nil encoding for UTF-8.
+func encodingOf(content string) (string, encoding.Encoding) {
+	head := content[:min(len(content), 400)]
+	var zeros [2]int
+	for i := range len(head) {
+		if head[i] == 0 {
+			zeros[i%2]++
+		}
+	}
+	// Without a mark, UTF-16 shows in the zero half of each Latin letter.
+	mostlyZero := func(half int) bool { return zeros[half] > len(head)/4 && zeros[1-half] <= len(head)/40 }
+	switch {
+	case strings.HasPrefix(head, "\xff\xfe\x00\x00"), strings.HasPrefix(head, "\x00\x00\xfe\xff"):
+		return "UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case strings.HasPrefix(head, "\xff\xfe"), mostlyZero(1):
+		return "UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case strings.HasPrefix(head, "\xfe\xff"), mostlyZero(0):
+		return "UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case utf8.ValidString(content), strings.HasPrefix(head, byteOrderMark):
+		return "UTF-8", nil
+	}
+	return "Windows-1252", charmap.Windows1252
+}

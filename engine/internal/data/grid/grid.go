@@ -1,0 +1,123 @@
+// Package grid turns a file of any supported format into rows of text cells. It gives the cells no meaning.
+package grid
+
+import (
+	"fmt"
+	"strings"
+)
+
+// The limits on one table.
+const (
+	MaxBytes   = 512 << 20
+	MaxRows    = 5_000_000
+	MaxColumns = 2_000
+	MaxCells   = 100_000_000
+)
+
+// Grid holds the rows that are not empty, with their cells trimmed. Rows may differ in width.
+type Grid struct {
+	// Format describes the file to its user.
+	Format string
+	// RowWord is what the format's own tools call a row: "line", "row" or "record".
+	RowWord string
+	// Delimiter is 0 for a format that stores numbers as numbers.
+	Delimiter byte
+
+	// One string and offsets into it cost 4 bytes a cell, where a string for each would cost 16.
+	text      string
+	cellStart []uint32
+	rowStart  []uint32
+	lines     []uint32
+}
+
+// Rows counts the rows.
+func (g *Grid) Rows() int { return len(g.lines) }
+
+// Width counts a row's cells, empty ones included.
+func (g *Grid) Width(row int) int { return int(g.rowStart[row+1] - g.rowStart[row]) }
+
+// Line is the row's number as an editor or a spreadsheet counts it.
+func (g *Grid) Line(row int) int { return int(g.lines[row]) }
+
+// Cell is empty past the end of the row.
+func (g *Grid) Cell(row, column int) string {
+	if column >= g.Width(row) {
+		return ""
+	}
+	i := int(g.rowStart[row]) + column
+	return g.text[g.cellStart[i]:g.cellStart[i+1]]
+}
+
+// Row lists a row's cells.
+func (g *Grid) Row(row int) []string {
+	cells := make([]string, g.Width(row))
+	for c := range cells {
+		cells[c] = g.Cell(row, c)
+	}
+	return cells
+}
+
+// builder collects a grid cell by cell and enforces the limits.
+type builder struct {
+	grid Grid
+	text strings.Builder
+}
+
+func newBuilder(format, rowWord string) *builder {
+	return &builder{grid: Grid{Format: format, RowWord: rowWord, cellStart: []uint32{0}, rowStart: []uint32{0}}}
+}
+
+// width counts the cells of the row being built.
+func (b *builder) width() int {
+	return len(b.grid.cellStart) - 1 - int(b.grid.rowStart[b.grid.Rows()])
+}
+
+func (b *builder) add(cell string) error {
+	switch {
+	case b.width() >= MaxColumns:
+		return fmt.Errorf("a row has more than %d columns, which is the limit; keep only the columns that the analysis needs", MaxColumns)
+	case len(b.grid.cellStart) > MaxCells || b.text.Len()+len(cell) > MaxBytes:
+		return fmt.Errorf("the table is past the limit of %d million cells or %d MB of text; keep only the columns that the analysis needs",
+			MaxCells/1_000_000, MaxBytes>>20)
+	}
+	cell = trim(cell)
+	if b.text.Cap()-b.text.Len() < len(cell) {
+		b.text.Grow(len(cell)) // doubles, where a plain write would grow by a quarter
+	}
+	b.text.WriteString(cell)
+	b.grid.cellStart = append(b.grid.cellStart, uint32(b.text.Len()))
+	return nil
+}
+
+// endRow closes the row being built, or forgets it if it is empty.
+func (b *builder) endRow(line int) error {
+	g := &b.grid
+	first := g.rowStart[g.Rows()]
+	if int(g.cellStart[first]) == b.text.Len() {
+		g.cellStart = g.cellStart[:first+1]
+		return nil
+	}
+	if g.Rows() > MaxRows {
+		return errTooManyRows
+	}
+	g.rowStart = append(g.rowStart, uint32(len(g.cellStart)-1))
+	g.lines = append(g.lines, uint32(line))
+	return nil
+}
+
+var errTooManyRows = fmt.Errorf("the table has more than %d million rows, which is the limit; keep only the studies and the parameter that the analysis needs",
+	MaxRows/1_000_000)
+
+func (b *builder) finish() *Grid {
+	g := b.grid
+	g.text = b.text.String()
+	return &g
+}
+
+// trim drops the visible and invisible spaces around a cell.
+func trim(cell string) string {
+	if n := len(cell); n == 0 || cell[0] > ' ' && cell[0] < 0x7f && cell[n-1] > ' ' && cell[n-1] < 0x7f {
+		return cell
+	}
+	return strings.Trim(cell, " \t\r\n\x00\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff")
+}
