@@ -49,28 +49,39 @@ func parseNumber(cell string) number {
 	return n
 }
 
-// parsePlain is the fast path for up to 15 digits and one mark, where dividing by a power of ten rounds correctly.
+// parsePlain is the fast path for a sign, digits and one mark.
 func parsePlain(cell string) (number, bool) {
-	if cell == "" || len(cell) > 15 {
-		return number{}, false
-	}
-	mantissa, at := 0, -1
+	cell, negative := strings.CutPrefix(cell, "-")
+	mantissa, at := int64(0), -1
 	for i := range len(cell) {
 		switch c := cell[i]; {
 		case c >= '0' && c <= '9':
-			mantissa = mantissa*10 + int(c-'0')
+			mantissa = mantissa*10 + int64(c-'0')
 		case (c == '.' || c == ',') && at < 0 && len(cell) > 1:
 			at = i
 		default:
 			return number{}, false
 		}
 	}
-	whole := float64(mantissa)
-	if at < 0 {
-		return number{whole, whole, either}, true
+	if cell == "" || len(cell) > 40 {
+		return number{}, false
 	}
-	decimals := len(cell) - 1 - at
+	decimals := 0
+	if at >= 0 {
+		decimals = len(cell) - 1 - at
+	}
+	// Up to 15 digits both numbers are exact, so their quotient is rounded correctly.
+	whole := float64(mantissa)
 	x := whole / math.Pow10(decimals)
+	if len(cell) > 15 {
+		x, _ = strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	}
+	if negative {
+		x, whole = -x, -whole
+	}
+	if at < 0 {
+		return number{x, x, either}, true
+	}
 	n := number{x, whole, point}
 	if cell[at] == ',' {
 		n = number{whole, x, comma}

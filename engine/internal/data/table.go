@@ -68,20 +68,30 @@ func (t *table) headings(first ...int) []string {
 	return names
 }
 
-// findHeader takes the row with the most known names, or failing that the first of the widest.
+// findHeader takes the row with the most known names, or failing that the first of the widest. A row that holds
+// numbers comes second, since data may hold words such as "treatment" and "event".
 func findHeader(g *grid.Grid, score grid.HeaderScore) (row, known int) {
-	widest, widestRow := 0, 0
+	if g.Headed && g.Rows() > 0 {
+		return 0, score(g.Row(0))
+	}
+	best, widest, widestRow := 0, 0, 0
 	for r := range min(g.Rows(), grid.HeaderRows) {
 		cells := g.Row(r)
-		if n := score(cells); n > known {
-			row, known = r, n
+		n := score(cells)
+		merit := n
+		if !slices.ContainsFunc(cells, func(cell string) bool { return parseNumber(cell).fits != 0 }) {
+			merit += len(roles)
+		}
+		// With numbers in it, only the widest row so far can be a header.
+		if n >= 2 && merit > best && (merit > n || filled(cells) > widest) {
+			row, known, best = r, n, merit
 		}
 		if n := filled(cells); n > widest {
 			widestRow, widest = r, n
 		}
 	}
-	if known < 2 {
-		return widestRow, known
+	if known == 0 {
+		return widestRow, 0
 	}
 	return row, known
 }
@@ -115,7 +125,7 @@ func newTable(from origin, g *grid.Grid, score grid.HeaderScore) (*table, error)
 	}
 	t.dropNotes()
 	if len(t.rows) == 0 {
-		return nil, fault.New(from.key, "%s has no rows of data under its header (%s %d)", t.name, g.RowWord, g.Line(top))
+		return nil, fault.New(from.key, "%s has no rows of data under its header, %s", t.name, list(t.headings()))
 	}
 	if t.hasRowNames() {
 		t.shift = 1
@@ -125,7 +135,7 @@ func newTable(from origin, g *grid.Grid, score grid.HeaderScore) (*table, error)
 
 // dropNotes leaves out comment lines, and the footnotes under the table.
 func (t *table) dropNotes() {
-	if filled(t.header) < 2 {
+	if t.grid.Headed || filled(t.header) < 2 {
 		return
 	}
 	var notes []string

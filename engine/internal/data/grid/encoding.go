@@ -26,7 +26,7 @@ func decode(content string) (text, name string, err error) {
 	// Old Windows tools end a file with Ctrl-Z, and some exports pad it with zero bytes.
 	text = strings.TrimRight(strings.TrimLeft(text, byteOrderMark), "\x1a\x00")
 	if strings.Contains(text, "\x00") {
-		return "", "", errors.New("it is not a table in a known format; save it as CSV, xlsx, SAS transport (xpt) or Dataset-JSON")
+		return "", "", errors.New("it is not a table in a known format; " + supportedFormats)
 	}
 	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), name, nil
 }

@@ -3,7 +3,10 @@ package grid
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
+	"time"
 )
 
 // The limits on one table.
@@ -11,7 +14,8 @@ const (
 	MaxBytes   = 512 << 20
 	MaxRows    = 5_000_000
 	MaxColumns = 2_000
-	MaxCells   = 100_000_000
+	MaxCells   = 64_000_000
+	maxParts   = 1_000
 )
 
 // Grid holds the rows that are not empty, with their cells trimmed. Rows may differ in width.
@@ -22,6 +26,8 @@ type Grid struct {
 	RowWord string
 	// Delimiter is 0 for a format that stores numbers as numbers.
 	Delimiter byte
+	// Headed is set where the format itself names the columns: row 0 is then the header, and all others are data.
+	Headed bool
 
 	// One string and offsets into it cost 4 bytes a cell, where a string for each would cost 16.
 	text      string
@@ -67,6 +73,25 @@ func newBuilder(format, rowWord string) *builder {
 	return &builder{grid: Grid{Format: format, RowWord: rowWord, cellStart: []uint32{0}, rowStart: []uint32{0}}}
 }
 
+// newHeadedBuilder starts a grid with its column names, and makes room for the expected rows.
+func newHeadedBuilder(format string, names []string, rows int) (*builder, error) {
+	if rows > MaxRows {
+		return nil, errTooManyRows
+	}
+	if int64(rows)*int64(len(names)) > MaxCells {
+		return nil, errTooLarge
+	}
+	b := newBuilder(format, "record")
+	b.grid.Headed = true
+	b.grid.cellStart = slices.Grow(b.grid.cellStart, (max(rows, 0)+1)*len(names))
+	for _, name := range names {
+		if err := b.add(name); err != nil {
+			return nil, err
+		}
+	}
+	return b, b.endRow(0)
+}
+
 // width counts the cells of the row being built.
 func (b *builder) width() int {
 	return len(b.grid.cellStart) - 1 - int(b.grid.rowStart[b.grid.Rows()])
@@ -77,8 +102,7 @@ func (b *builder) add(cell string) error {
 	case b.width() >= MaxColumns:
 		return fmt.Errorf("a row has more than %d columns, which is the limit; keep only the columns that the analysis needs", MaxColumns)
 	case len(b.grid.cellStart) > MaxCells || b.text.Len()+len(cell) > MaxBytes:
-		return fmt.Errorf("the table is past the limit of %d million cells or %d MB of text; keep only the columns that the analysis needs",
-			MaxCells/1_000_000, MaxBytes>>20)
+		return errTooLarge
 	}
 	cell = trim(cell)
 	if b.text.Cap()-b.text.Len() < len(cell) {
@@ -105,8 +129,13 @@ func (b *builder) endRow(line int) error {
 	return nil
 }
 
-var errTooManyRows = fmt.Errorf("the table has more than %d million rows, which is the limit; keep only the studies and the parameter that the analysis needs",
-	MaxRows/1_000_000)
+var (
+	errTooManyRows = fmt.Errorf("the table has more than %d million rows, which is the limit; keep only the studies and the parameter that the analysis needs",
+		MaxRows/1_000_000)
+	errTooLarge = fmt.Errorf("the table is past the limit of %d million cells or %d MB of text; keep only the columns that the analysis needs",
+		MaxCells/1_000_000, MaxBytes>>20)
+	errTooManyParts = fmt.Errorf("it holds more than %d tables, which is the limit; save the one that the analysis needs by itself", maxParts)
+)
 
 func (b *builder) finish() *Grid {
 	g := b.grid
@@ -120,4 +149,19 @@ func trim(cell string) string {
 		return cell
 	}
 	return strings.Trim(cell, " \t\r\n\x00\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff")
+}
+
+const secondsInDay = 24 * 60 * 60
+
+// dateText writes a stored date in ISO 8601, so that it cannot pass for a number.
+func dateText(epoch time.Time, seconds float64) string {
+	if !(math.Abs(seconds) < 1e12) {
+		return "date out of range"
+	}
+	whole := int64(math.Round(seconds))
+	layout := "2006-01-02T15:04:05"
+	if whole%secondsInDay == 0 {
+		layout = time.DateOnly
+	}
+	return time.Unix(epoch.Unix()+whole, 0).UTC().Format(layout)
 }
