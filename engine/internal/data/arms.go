@@ -131,9 +131,7 @@ func filter(arms []*arm, keep func(*arm) bool) []*arm {
 
 func on(arms []*arm, s side) []*arm { return filter(arms, func(a *arm) bool { return a.side == s }) }
 
-func (p *Pool) armsOf(study string) []*arm {
-	return filter(p.arms, func(a *arm) bool { return a.study == study })
-}
+func (s side) String() string { return strings.TrimPrefix(sideKeys[s], "data.") }
 
 var sideKeys = [...]string{controlSide: "data.control", treatmentSide: "data.treatment"}
 
@@ -143,7 +141,7 @@ func (p *Pool) assignSides(control, treatment string) error {
 	all := labelsOf(p.arms)
 	for s, label := range [...]string{controlSide: control, treatmentSide: treatment} {
 		// A design that has not started may name the arm that it will have.
-		unborn := side(s) == treatmentSide && len(all) == 1 || given[s] == strings.TrimPrefix(sideKeys[s], "data.")
+		unborn := side(s) == treatmentSide && len(all) == 1 || given[s] == side(s).String()
 		if label != "" && !unborn && !slices.ContainsFunc(p.arms, func(a *arm) bool { return a.labelKey == given[s] }) {
 			return ask(sideKeys[s], all, "%s is %s, but no arm has that label; the arms are %s", sideKeys[s], quote(label), list(all))
 		}
@@ -187,6 +185,11 @@ func (t *table) assignSides(arms []*arm, given [3]string) error {
 	if given[controlSide] != "" && !named[controlSide] && len(controls) > 0 {
 		t.note("it has no arm %s, so %s is taken as its control", quote(given[controlSide]), list(controls))
 	}
+	if reversed := filter(arms, func(a *arm) bool {
+		return a.side != otherSide && usualSide(a.labelKey) == controlSide+treatmentSide-a.side
+	}); len(reversed) > 0 {
+		t.note("%s makes arm %s the %s, against the label's usual meaning", sideKeys[reversed[0].side], quote(reversed[0].label), reversed[0].side)
+	}
 	t.codings[roleArm] = armCoding(arms, given[treatmentSide] == "")
 	return nil
 }
@@ -215,13 +218,14 @@ func armCoding(arms []*arm, infer bool) string {
 		byStudy[a.study] = append(byStudy[a.study], a)
 	}
 	for _, pair := range byStudy {
-		if others := on(pair, otherSide); infer && len(pair) == 2 && len(others) == 1 && len(on(pair, controlSide)) == 1 {
+		if others := on(pair, otherSide); infer && len(pair) == 2 && len(others) == 1 && len(on(pair, controlSide)) == 1 &&
+			usualSide(others[0].labelKey) != controlSide {
 			others[0].side = treatmentSide
 		}
 	}
 	var parts []string
 	for s := controlSide; s <= treatmentSide; s++ {
-		name := strings.TrimPrefix(sideKeys[s], "data.")
+		name := s.String()
 		if found := labelsOf(on(arms, s)); len(found) > 1 || len(found) == 1 && fold(found[0]) != name {
 			parts = append(parts, strings.Join(found, ", ")+" = "+name)
 		}

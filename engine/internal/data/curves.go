@@ -108,17 +108,26 @@ func (d digitised) points(a *arm) ([]curve.Point, string) {
 // counts returns the arm's numbers at risk, the first at time 0.
 func (d digitised) counts(a *arm) []curve.Count {
 	var counts []curve.Count
-	if k := slices.IndexFunc(a.rows, func(i int32) bool { return d.n[i] > 0 }); k >= 0 && !d.has(roleAtRisk) {
-		return []curve.Count{{AtRisk: int(d.n[a.rows[k]])}}
+	atRisk := d.atRisk
+	if sizes := slices.DeleteFunc(pick(d.n, a.rows), math.IsNaN); len(sizes) > 0 {
+		if slices.Min(sizes) == slices.Max(sizes) {
+			counts = append(counts, curve.Count{AtRisk: int(sizes[0])})
+		} else if !d.has(roleAtRisk) {
+			atRisk = d.n // an n that changes is the number at risk
+		}
 	}
 	for _, i := range a.rows {
-		if math.IsNaN(d.atRisk[i]) {
+		if math.IsNaN(atRisk[i]) {
 			continue
 		}
-		next := curve.Count{Time: max(0, d.time[i]), AtRisk: int(d.atRisk[i])}
+		column := d.columns[roleAtRisk]
+		if column == absent {
+			column = d.columns[roleN]
+		}
+		next := curve.Count{Time: max(0, d.time[i]), AtRisk: int(atRisk[i])}
 		if len(counts) == 0 {
-			// A number beside the first point is the starting size, wherever the digitiser put that point.
-			if next.Time > 0 && (i != a.rows[0] || math.IsNaN(d.survival[i])) && next.Time > slip/5*d.time[a.rows[len(a.rows)-1]] {
+			// The starting size may stand beside the curve's first point, which is seldom at exactly 0.
+			if i != a.rows[0] && next.Time > slip/5*d.time[a.rows[len(a.rows)-1]] || math.IsNaN(d.survival[i]) && next.Time > 0 {
 				break
 			}
 			counts = append(counts, curve.Count{AtRisk: next.AtRisk})
@@ -127,9 +136,9 @@ func (d digitised) counts(a *arm) []curve.Count {
 		switch last := counts[len(counts)-1]; {
 		case next == last:
 		case next.Time == last.Time:
-			d.bad.add(int(i), d.columns[roleAtRisk], fmt.Sprintf("differs from the %d at risk at the same time; keep one", last.AtRisk))
+			d.bad.add(int(i), column, fmt.Sprintf("differs from the %d at risk at the same time; keep one", last.AtRisk))
 		case next.AtRisk > last.AtRisk:
-			d.bad.add(int(i), d.columns[roleAtRisk], fmt.Sprintf("is more than the %d at risk earlier; numbers at risk cannot rise", last.AtRisk))
+			d.bad.add(int(i), column, fmt.Sprintf("is more than the %d at risk earlier; numbers at risk cannot rise", last.AtRisk))
 		default:
 			counts = append(counts, next)
 		}

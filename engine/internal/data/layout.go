@@ -59,7 +59,7 @@ func (t *table) findLayout(columns Columns, endpoint Endpoint) error {
 	case t.shape == patientShape:
 		return l.assignEvent()
 	case t.shape == intervalShape && !t.has(roleExposure) && !t.has(roleAtRisk):
-		return l.lacks(roleExposure, " (or at_risk and censored)")
+		return l.lacks(roleExposure, " (or at_risk and censored; with a row for each patient it needs a time instead)")
 	case t.shape == intervalShape && !t.has(roleExposure) && !t.has(roleCensored):
 		return l.lacks(roleCensored, " (or exposure)")
 	case t.shape == curveShape && !t.has(roleAtRisk) && !t.has(roleN):
@@ -162,6 +162,9 @@ var reversedRemark = regexp.MustCompile(`\b0 ?[=:-]? ?(event|dead|death|died|yes
 // censorsOne finds "1 = censored", which is usual only beside a 2 for the event.
 var censorsOne = regexp.MustCompile(`^[^2]*(\b1 ?[=:-]? ?(cens|alive|no\b)|\b(cens\w*|alive) ?[=:] ?1)[^2]*$`)
 
+// censorsZero finds the remark that would reverse a censoring flag.
+var censorsZero = regexp.MustCompile(`\b0 ?[=:-]? ?(cens|alive|yes)|\b1 ?[=:-]? ?(event|dead|death|died|no\b)|\b(cens\w*|alive|yes) ?[=:] ?0`)
+
 // assignEvent finds the flag of patient rows. Its direction comes from the user or from a name that leaves no doubt.
 func (l layout) assignEvent() error {
 	event, censored := l.given[roleEvent], l.given[roleCensored]
@@ -178,6 +181,9 @@ func (l layout) assignEvent() error {
 		open := l.free(l.where(columnName.leavesDirectionOpen))
 		if len(event) == 1 && (reversedRemark.MatchString(l.names[event[0]].remark) || censorsOne.MatchString(l.names[event[0]].remark)) {
 			return l.askDirection(event)
+		}
+		if len(censored) == 1 && censorsZero.MatchString(l.names[censored[0]].remark) {
+			return l.askDirection(censored)
 		}
 		// Beside a censoring flag, "status" or "death" may well mean something else.
 		if len(open) > 0 && len(censored) == 0 && (len(event) == 0 || l.names[event[0]].stem != "event") {

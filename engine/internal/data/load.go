@@ -132,7 +132,7 @@ func loadTable(from origin, content, sheet string, src Source) (*table, error) {
 	if err != nil {
 		return nil, from.unreadable(err)
 	}
-	part, err := from.choosePart(parts, sheet, score)
+	part, err := from.choosePart(parts, sheet, len(src.Sheets) == 1 && len(src.History) > 0, score)
 	if err != nil {
 		return nil, err
 	}
@@ -158,8 +158,9 @@ func (o origin) unreadable(err error) error {
 }
 
 // choosePart takes the named sheet, or else the only one that looks like data.
-func (o origin) choosePart(parts []grid.Part, sheet string, score grid.HeaderScore) (grid.Part, error) {
-	if len(parts) == 1 && (sheet == "" || parts[0].Name == "") {
+func (o origin) choosePart(parts []grid.Part, sheet string, shared bool, score grid.HeaderScore) (grid.Part, error) {
+	// One name for all files is meant for those that leave a choice.
+	if len(parts) == 1 && (sheet == "" || parts[0].Name == "" || shared) {
 		return parts[0], nil
 	}
 	var names []string

@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 )
 
 // role is what a column is for.
@@ -89,7 +87,7 @@ type columnName struct {
 func parseName(heading string) columnName {
 	const longest = 200
 	name := columnName{folded: fold(heading)}
-	text := norm.NFKC.String(name.folded[:min(len(name.folded), longest)])
+	text := name.folded[:min(len(name.folded), longest)]
 	if i := strings.IndexAny(text, "(["); i > 0 {
 		text, name.remark = text[:i], text[i:]
 	}
@@ -114,8 +112,10 @@ func tokens(text string) []string {
 func (n columnName) rank(r role) int {
 	timed := n.unit != unknownUnit
 	switch {
-	case r == roleTime && timed && (n.stem == "" || n.stem == "survival" || n.stem == "surv"):
+	case r == roleTime && timed && (n.stem == "survival" || n.stem == "surv"):
 		return 1
+	case r == roleTime && timed && n.stem == "" && strings.Contains(n.folded, unitNames[n.unit]):
+		return len(roles[r].ranks) - 1 // "months" is a duration, where "year" is a date
 	case r == roleExposure && !timed && (n.stem == "person" || n.stem == "patient"):
 		return absent // only person-years and the like
 	case timed && r != roleTime && r != roleStart && r != roleEnd && r != roleExposure && r != roleMean && r != roleSD && r != roleY:

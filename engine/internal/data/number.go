@@ -1,9 +1,12 @@
 package data
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // mark is a decimal mark, or a set of them.
@@ -32,13 +35,16 @@ func (n number) under(m mark) float64 {
 	return n.byPoint
 }
 
-var numberSpelling = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ")
+var numberSpelling = strings.NewReplacer("\u2212", "-", "’", " ", "'", " ")
 
 func parseNumber(cell string) number {
 	if n, ok := parsePlain(cell); ok {
 		return n
 	}
-	cell = numberSpelling.Replace(strings.TrimPrefix(cell, "'"))
+	if cell == "" || cell[0] >= 'A' && cell[0] <= 'z' {
+		return number{}
+	}
+	cell = numberSpelling.Replace(norm.NFKC.String(strings.TrimPrefix(cell, "'")))
 	var n number
 	if x, ok := parseGrouped(cell, ".", ","); ok {
 		n.byPoint, n.fits = x, point
@@ -184,34 +190,32 @@ func (t *table) numbers(column int, r rule, bad *badCells) []float64 {
 	return values
 }
 
-// convention settles an ambiguous cell by the study's word, by its own column, or by the rest of the table.
+// convention settles an ambiguous cell by its own column, by data.decimal, or by the rest of the table.
 func (t *table) convention(column int, cell string) mark {
 	pointed := strings.Contains(cell, ".")
-	switch {
-	case pointed && t.grid.Delimiter == 0:
-		return point // stored as a number
-	case t.decimal != 0:
-		return t.decimal
-	}
 	seen := t.marksIn(column, len(t.rows))
-	if seen&comma == 0 && pointed && t.grid.Delimiter == ',' {
-		return point
-	}
-	// A workbook's stored numbers say nothing of how its text cells were typed.
 	if t.grid.Delimiter == 0 {
+		if pointed {
+			return point // stored as a number
+		}
+		// Stored numbers say nothing of how the text cells among them were typed.
 		seen &= comma
 	}
-	if seen == 0 && t.grid.Delimiter != 0 {
+	switch commas := t.grid.Delimiter == ','; {
+	case seen == point, seen == comma:
+		return seen
+	case seen == 0 && pointed && commas && (t.decimal == 0 || t.key == tableKey):
+		return point
+	case t.decimal != 0:
+		return t.decimal
+	case seen == 0 && t.grid.Delimiter != 0:
 		for c := range t.header {
 			if c != t.columns[roleStudy] && c != t.columns[roleArm] {
 				seen |= t.marksIn(c, sampleRows)
 			}
 		}
 	}
-	if seen == 0 {
-		return either
-	}
-	return seen
+	return cmp.Or(seen, either)
 }
 
 // sampleRows is how many rows are enough to tell a column's kind.

@@ -8,12 +8,16 @@ import (
 	"github.com/borrowlab/borrowlab/engine/internal/fault"
 )
 
+func (t *table) paramColumn() int {
+	if column := t.stem("paramcd"); column != absent {
+		return column
+	}
+	return t.stem("param")
+}
+
 // keepParam keeps the rows of one CDISC parameter.
 func (t *table) keepParam(param string) error {
-	column := t.stem("paramcd")
-	if column == absent {
-		column = t.stem("param")
-	}
+	column := t.paramColumn()
 	if column == absent {
 		return nil
 	}
@@ -86,25 +90,6 @@ func (t *table) convertTimes(times []float64, target unit, bad *badCells) {
 			}
 		}
 		times[i] *= factor
-	}
-}
-
-// checkSubjects refuses a CDISC subject who has two rows, and so would count as two patients.
-func (t *table) checkSubjects(arms []*arm, bad *badCells) {
-	column := t.stem("usubjid")
-	if column == absent {
-		return
-	}
-	for _, a := range arms {
-		first := make(map[string]int32, len(a.rows))
-		for _, i := range a.rows {
-			subject := t.cell(int(i), column)
-			if earlier, seen := first[subject]; !seen {
-				first[subject] = i
-			} else if !missing(subject) {
-				bad.add(int(i), column, "is also in "+t.place(int(earlier))+"; keep one row a patient")
-			}
-		}
 	}
 }
 

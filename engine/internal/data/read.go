@@ -2,7 +2,6 @@ package data
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/borrowlab/borrowlab/engine/internal/fault"
 )
@@ -24,6 +23,8 @@ type Pool struct {
 	controlLabel string
 	tables       []*table
 	arms         []*arm
+	// byStudy finds arms by the folded name of their study.
+	byStudy map[string][]*arm
 	// studies are in the order of their first rows.
 	studies    []string
 	files      []FileReading
@@ -37,7 +38,7 @@ func Read(src Source) (*Pool, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkColumnsExist(tables, src.Columns); err != nil {
+	if err := checkNamesExist(tables, src); err != nil {
 		return nil, err
 	}
 	for _, t := range tables {
@@ -51,8 +52,9 @@ func Read(src Source) (*Pool, error) {
 		if err := t.keepParam(src.Param); err != nil {
 			return nil, err
 		}
+		t.noteDoubts(src.Columns, tables[0])
 	}
-	p := &Pool{tables: tables, controlLabel: cmp.Or(Clean(src.Control), "control")}
+	p := &Pool{tables: tables, byStudy: map[string][]*arm{}, controlLabel: cmp.Or(Clean(src.Control), "control")}
 	if p.endpoint, err = settleEndpoint(tables, src.Endpoint); err != nil {
 		return nil, err
 	}
@@ -71,17 +73,6 @@ func Read(src Source) (*Pool, error) {
 	}
 	p.describe()
 	return p, nil
-}
-
-// checkColumnsExist refuses a name in data.columns that no table has. One table may lack it, since files differ.
-func checkColumnsExist(tables []*table, columns Columns) error {
-	for r, name := range columns.byRole() {
-		if name != "" && !slices.ContainsFunc(tables, func(t *table) bool { return len(t.named(name)) > 0 }) {
-			t, key := tables[0], role(r).studyKey()
-			return ask(key, t.headings(), "%s is %s, but %s has no such column. Its columns are %s", key, quote(name), t.name, list(t.headings()))
-		}
-	}
-	return nil
 }
 
 func settleEndpoint(tables []*table, given Endpoint) (Endpoint, error) {
@@ -135,25 +126,24 @@ func (p *Pool) addArms(t *table, target unit) error {
 }
 
 func (p *Pool) addArm(a *arm) error {
-	known := false
-	for _, other := range p.arms {
-		if other.studyKey != a.studyKey {
-			continue
-		}
-		if other.table != a.table && other.labelKey == a.labelKey {
+	others := p.byStudy[a.studyKey]
+	for _, other := range others {
+		if other.labelKey == a.labelKey {
 			return fault.New(a.table.key, "study %s is in both %s and %s; remove it from one, or give the two different names",
 				quote(a.study), other.table.name, a.table.name)
 		}
-		a.study, known = other.study, true
+		a.study = other.study
 	}
-	if !known {
-		if len(p.studies) == maxStudies {
-			return a.table.tooMany(roleStudy, "studies", maxStudies)
-		}
+	switch {
+	case len(others) == maxArms:
+		return a.table.tooMany(roleArm, "arms", maxArms)
+	case len(others) == 0 && len(p.studies) == maxStudies:
+		return a.table.tooMany(roleStudy, "studies", maxStudies)
+	case len(others) == 0:
 		p.studies = append(p.studies, a.study)
 	}
 	a.group.Study = a.study
-	p.arms = append(p.arms, a)
+	p.arms, p.byStudy[a.studyKey] = append(p.arms, a), append(others, a)
 	return nil
 }
 

@@ -2,11 +2,7 @@ package data
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
-
-	"github.com/borrowlab/borrowlab/engine/internal/fault"
 )
 
 // use is an arm's part in one analysis.
@@ -100,9 +96,8 @@ func (s *selection) build(sel Selection) (*Set, error) {
 
 // study finds a study by name.
 func (p *Pool) study(name string) (string, bool) {
-	key := fold(name)
-	if i := slices.IndexFunc(p.arms, func(a *arm) bool { return a.studyKey == key }); i >= 0 {
-		return p.arms[i].study, true
+	if arms := p.byStudy[fold(name)]; len(arms) > 0 {
+		return arms[0].study, true
 	}
 	return Clean(name), false
 }
@@ -149,7 +144,7 @@ func (s *selection) add(a *arm, as use) {
 }
 
 func (s *selection) addCurrent() error {
-	arms := s.armsOf(s.current)
+	arms := s.byStudy[fold(s.current)]
 	others := on(arms, otherSide)
 	for _, side := range []side{controlSide, treatmentSide} {
 		found := on(arms, side)
@@ -202,7 +197,7 @@ func (s *selection) addHistory(exclude []string) error {
 		case off[a.study]:
 			s.uses[a] = excluded
 		case taken[a.study]:
-			return askForArm(controlSide, on(s.armsOf(a.study), controlSide), s.armsOf(a.study))
+			return askForArm(controlSide, on(s.byStudy[a.studyKey], controlSide), s.byStudy[a.studyKey])
 		default:
 			taken[a.study] = true
 			s.add(a, asHistory)
@@ -220,45 +215,6 @@ func (s *selection) member(as use) *member {
 	}
 	return nil
 }
-
-// thin keeps the start of one seeded shuffle of the current controls, so that a higher ratio keeps a subset of what
-// a lower one does.
-func (s *selection) thin(ratio float64, seed uint64) error {
-	const key = "data.thin_to_ratio"
-	control, treatment := s.member(asControl), s.member(asTreatment)
-	switch {
-	case !(ratio >= 0):
-		return fault.New(key, "%s is %s; give the number of treated patients per control, or inf to keep no control", key, short(ratio))
-	case ratio == 0 || control == nil:
-		return nil
-	case treatment == nil:
-		return fault.New(key, "%s needs a treatment arm, and study %s has none; remove it", key, quote(s.current))
-	case math.IsInf(ratio, 1):
-		control.keep([]int32{}, s.endpoint)
-		s.note("%s keeps no current control, so the comparison rests on history alone", key)
-		return nil
-	case control.group.Time == nil && control.values == nil, treatment.group.Patients == 0:
-		return fault.New(key, "%s needs a row for each patient, and %s holds %s; remove it, or use inf", key, control.table.name, shapes[control.table.shape].name)
-	}
-	n := control.group.Patients
-	wanted := max(1, math.Floor(float64(treatment.group.Patients)/ratio+0.5))
-	if wanted >= float64(n) {
-		return nil
-	}
-	kept := make([]int32, int(wanted))
-	for k, i := range rand.New(rand.NewPCG(seed, thinningStream)).Perm(n)[:len(kept)] {
-		kept[k] = int32(i)
-	}
-	slices.Sort(kept)
-	if control.keep(kept, s.endpoint); s.endpoint == Normal && control.data.SD == 0 {
-		return fault.New(key, "%s = %s leaves too few controls for an sd; lower it, or use inf", key, short(ratio))
-	}
-	s.note("%s = %s keeps %d of the %d current controls, chosen at random with seed %d", key, short(ratio), len(kept), n, seed)
-	return nil
-}
-
-// thinningStream keeps the shuffle apart from the simulation's streams, which have the same seed.
-const thinningStream = 0x7468696e
 
 // keep narrows the member to the given patients of its arm.
 func (m *member) keep(kept []int32, endpoint Endpoint) {

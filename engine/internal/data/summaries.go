@@ -113,7 +113,7 @@ func (p *Pool) SummaryTable() string {
 	controls := labelsOf(on(p.arms, controlSide))
 	for _, a := range p.arms {
 		row := []string{a.study, a.label, strconv.Itoa(a.group.Patients)}
-		if a.side == controlSide && len(p.tables) > 1 && len(controls) > 1 {
+		if a.side == controlSide && len(p.tables) > 1 && (len(controls) > 1 || usualSide(a.labelKey) != controlSide) {
 			row[1] = p.controlLabel
 		}
 		if p.endpoint == Normal {

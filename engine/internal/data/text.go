@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/borrowlab/borrowlab/engine/internal/fault"
 )
 
@@ -23,9 +25,13 @@ func Clean(s string) string {
 	}, s)
 }
 
-// fold gives the form in which two labels are compared: case, spacing and 1 against 1.0 make no difference.
+// fold gives the form in which two labels are compared: case, spacing, Unicode form, a final full stop and 1
+// against 1.0 make no difference.
 func fold(s string) string {
-	s = strings.ToLower(strings.Join(strings.Fields(Clean(s)), " "))
+	s = strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(Clean(s))), " "))
+	if len(s) > 1 {
+		s = strings.TrimSuffix(s, ".")
+	}
 	if i := strings.IndexAny(s, ".,"); i > 0 && i < len(s)-1 && len(s)-i != 4 && digits(s[:i]) && strings.Trim(s[i+1:], "0") == "" {
 		return s[:i]
 	}

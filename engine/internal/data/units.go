@@ -135,7 +135,7 @@ func unitWarnings(arms []*arm) []string {
 		first := arms[0]
 		pace := a.scale.exposure / max(a.group.Events, 1) / (first.scale.exposure / max(first.group.Events, 1))
 		length := a.scale.longest / first.scale.longest
-		if a.study != first.study && (min(pace, length) > suspect || max(pace, length) < 1/suspect) {
+		if len(warnings) < mostShown && a.study != first.study && (min(pace, length) > suspect || max(pace, length) < 1/suspect) {
 			warnings = append(warnings, fmt.Sprintf(
 				"studies %s and %s may use different time units: their longest times are %s and %s. If so, give each file's unit in data.units",
 				quote(first.study), quote(a.study), short(first.scale.longest), short(a.scale.longest)))

@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -25,10 +24,24 @@ func decode(content string) (text, name string, err error) {
 	}
 	// Old Windows tools end a file with Ctrl-Z, and some exports pad it with zero bytes.
 	text = strings.TrimRight(strings.TrimLeft(text, byteOrderMark), "\x1a\x00")
-	if strings.Contains(text, "\x00") {
-		return "", "", errors.New("it is not a table in a known format; " + supportedFormats)
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	if before, _, found := strings.Cut(text, "\x00"); found {
+		return "", "", fmt.Errorf("line %d has a zero byte, so it is damaged or not text; %s", 1+strings.Count(before, "\n"), supportedFormats)
 	}
-	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), name, nil
+	return text, name, nil
+}
+
+// mostlyUTF8 reports whether valid multi-byte characters outnumber the stray bytes, which in Windows-1252 they do not.
+func mostlyUTF8(content string) bool {
+	balance := 0
+	for _, r := range content {
+		if r == utf8.RuneError {
+			balance--
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	return balance > 0
 }
 
 // encodingOf gives a nil encoding for UTF-8.
@@ -49,7 +62,7 @@ func encodingOf(content string) (string, encoding.Encoding) {
 		return "UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case strings.HasPrefix(head, "\xfe\xff"), mostlyZero(0):
 		return "UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case utf8.ValidString(content), strings.HasPrefix(head, byteOrderMark):
+	case utf8.ValidString(content), strings.HasPrefix(head, byteOrderMark), mostlyUTF8(content):
 		return "UTF-8", nil
 	}
 	return "Windows-1252", charmap.Windows1252
