@@ -1,0 +1,144 @@
+package mcmc
+
+import (
+	"context"
+	"math"
+)
+
+// run is one use of the sampler, from warm-up to the kept draws.
+type run struct {
+	*target
+	options Options
+	watched []observable
+
+	plan plan
+	crew team
+	// draws holds each observable's draws, chain after chain.
+	draws [][]float64
+	sums  []totals
+}
+
+func (r *run) withDeviance() bool { return r.regression.shape && !r.options.EffectOnly }
+
+func (r *run) sample(ctx context.Context) error {
+	r.crew = team{ctx: ctx, threads: r.options.Threads}
+	for i := range scouts {
+		r.crew.chains = append(r.crew.chains, r.newChain(i))
+	}
+	if err := warmUp(r.target, &r.crew, &r.plan); err != nil {
+		return err
+	}
+	if err := setSlices(r.target, &r.crew, &r.plan); err != nil {
+		return err
+	}
+	slowness, err := r.setPeriod()
+	if err != nil {
+		return err
+	}
+	if err := r.startChains(); err != nil {
+		return err
+	}
+	return r.keep(r.length(slowness))
+}
+
+func (r *run) newChain(index int) *chain {
+	c := newChain(r.target, newRandom(r.options.Seed, uint64(index)), index)
+	c.plan = &r.plan
+	return c
+}
+
+// startChains starts each chain where a scout has ended. If the scouts never met, neither will the chains, and
+// R-hat shows it.
+func (r *run) startChains() error {
+	chains := make([]*chain, r.options.Chains)
+	for i := range chains {
+		chains[i] = r.newChain(scouts + i)
+		chains[i].state.copyFrom(r.crew.chains[i%scouts].state)
+	}
+	r.crew.chains = chains
+	return r.crew.advance(burnIn, nil)
+}
+
+// setPeriod spaces the sweeps so that an effective draw of the effect costs least, and returns the steps that one
+// takes. That number grows about linearly with the period, so two trials fix it.
+func (r *run) setPeriod() (slowness float64, err error) {
+	const longest = 6
+	cost := sweepCost(r.target, &r.plan)
+	if slowness, err = r.trial(trialSteps); err != nil || !r.options.EffectOnly || cost < 2 {
+		return slowness, err
+	}
+	r.plan.period = longest
+	sparse, err := r.trial(3 * trialSteps)
+	slope := max((sparse-slowness)/(longest-1), slowness/20)
+	base := max(slowness-slope, 0)
+	r.plan.period = min(max(int(math.Round(math.Sqrt(cost*base/slope))), 1), longest)
+	return base + slope*float64(r.plan.period), err
+}
+
+// trial measures the steps for each effective draw of the first observable, or for half a one of any other.
+func (r *run) trial(steps int) (slowness float64, err error) {
+	draws := r.newDraws(scouts * steps)
+	err = r.crew.advance(steps, func(index, step int) { r.record(draws, index, index*steps+step) })
+	if err != nil {
+		return 0, err
+	}
+	s := newSummariser(scouts, scouts*steps)
+	for i, x := range draws {
+		s.rank(x)
+		slowness = max(slowness, float64(len(x))/s.effective(s.scores(s.sorted))/float64(min(i+1, 2)))
+	}
+	return slowness, nil
+}
+
+func (r *run) newDraws(n int) [][]float64 {
+	draws := make([][]float64, len(r.watched))
+	for i := range draws {
+		draws[i] = make([]float64, n)
+	}
+	return draws
+}
+
+func (r *run) record(draws [][]float64, index, position int) {
+	for i, w := range r.watched {
+		draws[i][position] = w.value(r.crew.chains[index])
+	}
+}
+
+// length returns the draws in each chain and the steps between them. A slow chain is thinned, within reason, so
+// that a draw is worth at least a third of an independent one.
+func (r *run) length(slowness float64) (perChain, thin int) {
+	const mostThinning = 10
+	thin = min(int(math.Ceil(slowness*wantedESS/mostDraws)), mostThinning)
+	draws := r.options.Draws
+	if draws == 0 {
+		draws = int(math.Ceil(min(max(slowness/float64(thin), 1)*wantedESS, mostDraws)/1000)) * 1000
+	}
+	halves := 2 * r.options.Chains
+	return 2 * max((draws+halves-1)/halves, 25), thin
+}
+
+// keep draws in rounds, reporting progress between them.
+func (r *run) keep(perChain, thin int) error {
+	chains := r.options.Chains
+	r.draws, r.sums = r.newDraws(chains*perChain), make([]totals, chains)
+	for i := range r.sums {
+		r.sums[i] = totals{level: make([]float64, len(r.cells)), coef: make([]float64, r.regression.size)}
+	}
+	round := max(perChain/25, 100)
+	for done := 0; done < perChain; done += round {
+		count := min(round, perChain-done)
+		err := r.crew.advance(count*thin, func(index, step int) {
+			if (step+1)%thin == 0 {
+				r.record(r.draws, index, index*perChain+done+step/thin)
+				r.sums[index].add(r.crew.chains[index], r.withDeviance())
+			}
+		})
+		if err != nil {
+			return err
+		}
+		if r.options.Progress != nil {
+			r.options.Progress(chains*(done+count), chains*perChain)
+		}
+	}
+	return nil
+}
