@@ -39,22 +39,22 @@ func (k kernel) prepare(c *cell) {
 func (k kernel) logLikelihood(c *cell, offset, level float64) float64 {
 	switch {
 	case k == poisson:
-		return c.count*level - math.Exp(level+offset)
+		return c.count*level - exp(level+offset)
 	case k == gaussian:
 		return -c.size * (level - c.count) * (level - c.count) / 2
 	case c.size == 0:
 		return 0
 	case level > 0:
-		return (c.count-c.size)*level - c.size*math.Log(1+math.Exp(-level))
+		return (c.count-c.size)*level - c.size*math.Log(1+exp(-level))
 	}
-	return c.count*level - c.size*math.Log(1+math.Exp(level))
+	return c.count*level - c.size*math.Log(1+exp(level))
 }
 
 // expand returns the log likelihood's slope and its negated second derivative, for the two kernels that are not
 // already quadratic.
 func (k kernel) expand(c *cell, offset, level float64) (slope, curvature float64) {
 	if k == poisson {
-		expected := math.Exp(level + offset)
+		expected := exp(level + offset)
 		return c.count - expected, expected
 	}
 	p := logistic(level)
@@ -86,11 +86,11 @@ func (t *tie) logDensity(centre, level float64) float64 {
 	return t.exponent(centre, level) - math.Log(t.variance)/2
 }
 
-func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
+func logistic(x float64) float64 { return 1 / (1 + exp(-x)) }
 
 func logLogisticDensity(x float64) float64 {
 	x = math.Abs(x)
-	return -x - 2*math.Log(1+math.Exp(-x))
+	return -x - 2*math.Log(1+exp(-x))
 }
 
 // logAdd is log(exp a + exp b).
@@ -101,5 +101,5 @@ func logAdd(a, b float64) float64 {
 	if math.IsInf(b, -1) {
 		return a
 	}
-	return a + math.Log(1+math.Exp(b-a))
+	return a + math.Log(1+exp(b-a))
 }

@@ -107,7 +107,7 @@ func (c *chain) setWalk(walk [2]float64) {
 	s, b := c.state, &c.baseline
 	s.walk, s.own = walk, 1/(b.SD*b.SD)
 	if b.Walk {
-		scale2 := math.Exp(2 * walk[0])
+		scale2 := exp(2 * walk[0])
 		s.own, s.coupling = 1/(b.SD*b.SD+scale2), 1/(b.StepSD*b.StepSD+logistic(walk[1])*scale2)
 	}
 }

@@ -13,7 +13,7 @@ func (c *chain) expose() {
 		a, out := &r.arms[index], s.logExposure[index*c.rows:][:c.rows]
 		switch {
 		case r.shape:
-			out[0] = c.weibullExposure(index, math.Exp(s.coef[r.covariates]))
+			out[0] = c.weibullExposure(index, exp(s.coef[r.covariates]))
 		case a.logExposure != nil:
 			copy(out, a.logExposure)
 		default:
@@ -70,7 +70,7 @@ func (c *chain) piecewiseExposure(a *arm, out []float64) {
 	clear(out)
 	top := c.addCovariates(a, predictor)
 	for i, v := range predictor {
-		risk := math.Exp(v - top)
+		risk := exp(v - top)
 		leaving[a.last[i]] += risk
 		out[a.last[i]] += risk * a.partial[i]
 	}
@@ -93,7 +93,7 @@ func (c *chain) weibullExposure(index int, shape float64) float64 {
 	predictor := floats.ScaleTo(c.predictor[:len(a.logTime)], shape, a.logTime)
 	top, sum := c.addCovariates(a, predictor), 0.0
 	for _, v := range predictor {
-		sum += math.Exp(v - top)
+		sum += exp(v - top)
 	}
 	return shape*a.middle + top + math.Log(sum)
 }
@@ -123,7 +123,7 @@ func seriesAbout(a *arm, node float64) *[seriesTerms]float64 {
 	terms := new([seriesTerms]float64)
 	for _, logTime := range a.logTime {
 		u := logTime / a.reach
-		term := math.Exp(node * u)
+		term := exp(node * u)
 		for j := range terms {
 			terms[j] += term
 			term *= u

@@ -127,7 +127,7 @@ func (c *chain) switchLink(row int) {
 	_, ties[1-l.apart] = c.hyper.ties(row, link{l.x, 1 - l.apart})
 	p := c.hyper.apartProb[row]
 	odds := p / (1 - p) * math.Sqrt(ties[0].variance/ties[1].variance) *
-		math.Exp(ties[1].exponent(level[0], level[c.control])-ties[0].exponent(level[0], level[c.control]))
+		exp(ties[1].exponent(level[0], level[c.control])-ties[0].exponent(level[0], level[c.control]))
 	c.together[row] = 1 / (1 + odds)
 	l.apart = 1
 	if c.random.Float64() < c.together[row] {
@@ -181,10 +181,10 @@ func (c *chain) shearEffect() {
 		q.add(1/tie.variance, s.level[i]-tie.mean-tie.pull*s.level[row*c.cols], rate)
 		q.slope += data.count * rate
 		information += data.information * (share*(1+rate)*(1+rate) + (1-share)*rate*rate)
-		treated[row] = math.Exp(s.level[i] + treatedExposure[row] + s.coef[r.covariates])
+		treated[row] = exp(s.level[i] + treatedExposure[row] + s.coef[r.covariates])
 		controls[row], rates[row] = 0, rate
 		if !c.problem.Data.Control.Empty() {
-			controls[row] = math.Exp(s.level[i] + s.logExposure[(len(r.arms)-2)*c.rows+row])
+			controls[row] = exp(s.level[i] + s.logExposure[(len(r.arms)-2)*c.rows+row])
 		}
 	}
 	current := 0.0
@@ -193,9 +193,9 @@ func (c *chain) shearEffect() {
 	}
 	precision := q.curvature + information*r.treatedEvents/(1+r.treatedEvents)
 	step := c.random.slice(sliceWidth/math.Sqrt(precision), current, func(step float64) float64 {
-		sum, ratio := q.change(step), math.Exp(step)
+		sum, ratio := q.change(step), exp(step)
 		for row, rate := range rates {
-			sum -= (controls[row] + treated[row]*ratio) * math.Exp(rate*step)
+			sum -= (controls[row] + treated[row]*ratio) * exp(rate*step)
 		}
 		return sum
 	})

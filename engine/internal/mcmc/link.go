@@ -38,9 +38,9 @@ func (h *hyperprior) idle(apart int) bool { return h.spec.Kind == prior.SpikeSla
 func (h *hyperprior) logDensity(x float64) float64 {
 	switch h.spec.Kind {
 	case prior.Gamma:
-		return h.spec.Shape*x - h.spec.Rate*math.Exp(x)
+		return h.spec.Shape*x - h.spec.Rate*exp(x)
 	case prior.MAP:
-		return x - math.Exp(2*x)/(2*h.spec.TauScale*h.spec.TauScale)
+		return x - exp(2*x)/(2*h.spec.TauScale*h.spec.TauScale)
 	default:
 		return logLogisticDensity(x)
 	}
@@ -105,13 +105,13 @@ func (h *hyperprior) ties(row int, l link) (studies float64, control tie) {
 	s := &h.spec
 	switch {
 	case s.Kind == prior.Gamma:
-		return 0, around(representable(math.Exp(-l.x)))
+		return 0, around(representable(exp(-l.x)))
 	case s.Kind == prior.SpikeSlab && l.apart == 0:
 		return 0, around(representable(1/s.Spike - h.discount))
 	case s.Kind == prior.SpikeSlab:
 		return 0, around(representable(1/(s.SlabLow+(s.SlabHigh-s.SlabLow)*logistic(l.x)) - h.discount))
 	}
-	studies = representable(math.Exp(2 * l.x))
+	studies = representable(exp(2 * l.x))
 	if l.apart == 1 {
 		return studies, h.alone[row]
 	}

@@ -10,7 +10,6 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/borrowlab/borrowlab/engine/internal/data"
 	"github.com/borrowlab/borrowlab/engine/internal/mcmc/tally"
 	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
@@ -62,8 +61,6 @@ const (
 	mostDraws = 120_000
 	// burnIn is the number of steps that part a chain from the scout whose place it starts at.
 	burnIn = 50
-	// mapMeanDraws is the length of the run on history alone that finds the default NEX means.
-	mapMeanDraws = 20_000
 )
 
 // Run samples a posterior. The result depends on the problem and on the options other than Threads and Progress.
@@ -94,37 +91,6 @@ func Run(ctx context.Context, p model.Problem, o Options) (*Result, error) {
 		return nil, err
 	}
 	return r.result(ctx)
-}
-
-func needsMAPMeans(p model.Problem) bool {
-	s := p.Prior
-	return p.Family == model.Piecewise && s.Kind == prior.MAP && len(s.NEXMean) == 0 && slices.Min(s.EXWeight) < 1
-}
-
-// mapMeans returns the MAP prior's mean in each interval, which is that of the centre given history alone.
-func mapMeans(ctx context.Context, p model.Problem, o Options) ([]float64, error) {
-	history := *p.Data
-	history.Control, history.Treatment = data.Group{}, data.Group{}
-	p.Data, p.Prior.EXWeight = &history, []float64{1}
-	t, err := newTarget(p)
-	if err != nil {
-		return nil, err
-	}
-	r := &run{target: t, options: Options{Chains: o.Chains, Draws: mapMeanDraws, Threads: o.Threads, Seed: ^o.Seed}}
-	if o.Draws > 0 {
-		r.options.Draws = min(o.Draws, 4*mapMeanDraws)
-	}
-	for row := range t.rows {
-		r.watched = append(r.watched, observable{value: func(c *chain) float64 { return c.state.level[row*t.cols] }})
-	}
-	if err := r.sample(ctx); err != nil {
-		return nil, err
-	}
-	means := make([]float64, t.rows)
-	for row, draws := range r.draws {
-		means[row] = average(draws)
-	}
-	return means, nil
 }
 
 func (r *run) result(ctx context.Context) (*Result, error) {

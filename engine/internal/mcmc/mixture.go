@@ -70,9 +70,9 @@ func (m *mixture) logCoefDensity(weights, coef, scratch []float64) float64 {
 	top, sum := math.Inf(-1), 0.0
 	for i, w := range weights {
 		if v := m.parts[i].coef.logDensity(coef, scratch); v > top {
-			top, sum = v, sum*math.Exp(top-v)+w
+			top, sum = v, sum*exp(top-v)+w
 		} else {
-			sum += w * math.Exp(v-top)
+			sum += w * exp(v-top)
 		}
 	}
 	return top + math.Log(sum)
@@ -85,7 +85,7 @@ func (m *mixture) rowDensity(h *hyperprior, row int, l link) float64 {
 		sum += w * m.parts[i].links[row].density(h, l)
 	}
 	if h.idle(l.apart) {
-		sum *= math.Exp(h.logDensity(l.x))
+		sum *= exp(h.logDensity(l.x))
 	}
 	return sum
 }

@@ -32,7 +32,7 @@ func (t *target) observables() []observable {
 	}
 	if p.Prior.Kind == prior.MAP && t.rows == 1 {
 		list = append(list, observable{"heterogeneity", func(c *chain) float64 {
-			return math.Exp(c.state.links[0].x) * t.unit
+			return exp(c.state.links[0].x) * t.unit
 		}})
 	}
 	if t.kernel == poisson {
@@ -59,7 +59,7 @@ func (t *target) survivalObservables() []observable {
 		for i, time := range p.Times {
 			logTime := math.Log(time)
 			list = append(list, observable{"survival." + arm + "." + strconv.Itoa(i), func(c *chain) float64 {
-				return math.Exp(-c.cumulativeHazard(treated, time, logTime))
+				return exp(-c.cumulativeHazard(treated, time, logTime))
 			}})
 		}
 	}
@@ -108,11 +108,11 @@ func (c *chain) refreshHazards() {
 	}
 	h.step = c.steps
 	if r.shape {
-		h.shape = math.Exp(c.state.coef[r.covariates])
+		h.shape = exp(c.state.coef[r.covariates])
 		return
 	}
 	if r.effect {
-		h.ratio = math.Exp(c.state.coef[r.covariates])
+		h.ratio = exp(c.state.coef[r.covariates])
 	}
 	h.control = h.control[:0]
 	for row := range c.rows {
@@ -121,7 +121,7 @@ func (c *chain) refreshHazards() {
 }
 
 // boundedExp keeps the draws of an arm without events, or without patients, where they can still be summarised.
-func boundedExp(x float64) float64 { return math.Exp(min(max(x, -300), 300)) }
+func boundedExp(x float64) float64 { return exp(min(max(x, -300), 300)) }
 
 func (c *chain) weibullLevel(treated bool) float64 {
 	if treated {
@@ -133,7 +133,7 @@ func (c *chain) weibullLevel(treated bool) float64 {
 func (c *chain) cumulativeHazard(treated bool, time, logTime float64) float64 {
 	c.refreshHazards()
 	if c.regression.shape {
-		return math.Exp(c.weibullLevel(treated) + c.hazards.shape*logTime)
+		return exp(c.weibullLevel(treated) + c.hazards.shape*logTime)
 	}
 	sum := 0.0
 	for row, hazard := range c.hazards.control {

@@ -120,7 +120,7 @@ func (r *regression) logLikelihood(coef []float64) float64 {
 	sum := floats.Dot(r.score, coef[:r.covariates])
 	if r.shape {
 		logShape := coef[r.covariates]
-		sum += r.events*logShape + (math.Exp(logShape)-1)*r.logTimes
+		sum += r.events*logShape + (exp(logShape)-1)*r.logTimes
 	}
 	if r.effect {
 		sum += r.treatedEvents * coef[r.covariates]
@@ -132,7 +132,7 @@ func (r *regression) logPrior(coef []float64) float64 {
 	slopes := coef[:r.covariates]
 	sum := -floats.Dot(slopes, slopes) / (2 * model.VagueVariance)
 	if r.shape {
-		sum += coef[r.covariates] - math.Exp(coef[r.covariates])
+		sum += coef[r.covariates] - exp(coef[r.covariates])
 	}
 	if r.effect {
 		sum -= coef[r.covariates] * coef[r.covariates] / (2 * model.EffectVariance)

@@ -20,7 +20,8 @@ type run struct {
 
 func (r *run) withDeviance() bool { return r.regression.shape && !r.options.EffectOnly }
 
-func (r *run) sample(ctx context.Context) error {
+// tune warms the scouts up.
+func (r *run) tune(ctx context.Context) error {
 	r.crew = team{ctx: ctx, threads: r.options.Threads}
 	for i := range scouts {
 		r.crew.chains = append(r.crew.chains, r.newChain(i))
@@ -28,7 +29,11 @@ func (r *run) sample(ctx context.Context) error {
 	if err := warmUp(r.target, &r.crew, &r.plan); err != nil {
 		return err
 	}
-	if err := setSlices(r.target, &r.crew, &r.plan); err != nil {
+	return setSlices(r.target, &r.crew, &r.plan)
+}
+
+func (r *run) sample(ctx context.Context) error {
+	if err := r.tune(ctx); err != nil {
 		return err
 	}
 	slowness, err := r.setPeriod()
