@@ -1,6 +1,12 @@
 package model
 
-import "github.com/borrowlab/borrowlab/engine/internal/numeric"
+import (
+	"context"
+	"sort"
+
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
+	"github.com/borrowlab/borrowlab/engine/internal/prior"
+)
 
 // Summary describes a distribution, with a 95% equal-tailed interval.
 type Summary = numeric.Summary
@@ -30,4 +36,84 @@ type Interval struct {
 	LogHazard       Summary  `json:"log_hazard"`
 	PriorWeight     *float64 `json:"prior_weight,omitempty"`
 	PosteriorWeight *float64 `json:"posterior_weight,omitempty"`
+}
+
+// Depth says how much of a posterior is wanted.
+type Depth bool
+
+// The depths of a fit.
+const (
+	EffectOnly Depth = false
+	Everything Depth = true
+)
+
+// Arms index the pairs in a Posterior.
+const (
+	Control = iota
+	Treatment
+)
+
+// Posterior is every family's answer. What does not apply, or was not asked for, is nil.
+type Posterior struct {
+	Method  string
+	Notices []string
+
+	Effect *numeric.Density
+
+	Drift, Shape, Heterogeneity, Control, ControlPrior *Summary
+	// Covariates follows data.Set.Covariates.
+	Covariates []Summary
+
+	BorrowProb, PriorEvents, PriorESS, DIC *float64
+	// EHSS is set by the families that define it themselves. For survival it comes from the fit without borrowing.
+	EHSS *float64
+
+	Median [2]*Summary
+	// Survival is at Problem.Times, and Bands on an even grid of times for drawing.
+	Survival, Bands [2][]SurvivalPoint
+	Intervals       []Interval
+	// NEXMean is the default that a piecewise map prior was given.
+	NEXMean []float64
+
+	// Link holds the hyperprior's nodes, and LinkPosterior their posterior probabilities.
+	Link          prior.Link
+	LinkPosterior []float64
+	// DriftBelow is the drift's posterior distribution function. Under map the drift is from history pooled, or for
+	// piecewise hazards from μ.
+	DriftBelow Line
+	// DriftPrior is the same for its prior, where that is not simply Link.
+	DriftPrior Line
+}
+
+// Fitter is a model family's exact analysis.
+type Fitter func(ctx context.Context, p Problem, depth Depth) (*Posterior, error)
+
+// Estimate is what a simulated trial needs of a fit.
+type Estimate = numeric.Estimate
+
+// Distribution is the distribution function of a variable less origin, for Posterior.DriftBelow.
+func Distribution(d *numeric.Density, origin float64) Line {
+	line := Line{make([]float64, len(d.X)), d.CDF}
+	for i, x := range d.X {
+		line.X[i] = x - origin
+	}
+	return line
+}
+
+// At interpolates in straight lines, and is level beyond the ends.
+func (l Line) At(x float64) float64 {
+	i := sort.SearchFloat64s(l.X, x)
+	if i == 0 || i == len(l.X) {
+		return l.Y[max(i-1, 0)]
+	}
+	return l.Y[i-1] + (l.Y[i]-l.Y[i-1])*(x-l.X[i-1])/(l.X[i]-l.X[i-1])
+}
+
+// Bytes is about the memory that the posterior holds.
+func (p *Posterior) Bytes() int {
+	nodes := 2*len(p.DriftBelow.X) + 2*len(p.DriftPrior.X) + 4*len(p.Link) + 12*len(p.Intervals) + 8*len(p.Survival[Control])
+	if p.Effect != nil {
+		nodes += 4 * len(p.Effect.X)
+	}
+	return 5000 + 8*nodes
 }

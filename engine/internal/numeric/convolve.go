@@ -99,8 +99,14 @@ func Blur(f Concave, x, variance float64) float64 {
 		value, _, _ := f(z)
 		return value - Square(z-x)/(2*variance)
 	}
+	top := logIntegrand(mode)
+	if sd < 0.12 { // nearly normal: three Gauss–Hermite nodes are within sd²/12
+		reach := math.Sqrt(3) * sd
+		sides := math.Exp(min(logIntegrand(mode-reach)-top, 0)+1.5) + math.Exp(min(logIntegrand(mode+reach)-top, 0)+1.5)
+		return top + math.Log((4+sides)/6*sd/math.Sqrt(variance))
+	}
 	// A Poisson or binomial likelihood has a shoulder about 1 wide, however flat it is at the mode.
-	h, top, sum := min(1.1*sd, 0.7), logIntegrand(mode), 1.0
+	h, sum := min(1.1*sd, 0.7), 1.0
 	for _, step := range [2]float64{-h, h} {
 		for z, n := mode+step, 0; n < 2000; z, n = z+step, n+1 {
 			drop := min(logIntegrand(z)-top, 1)

@@ -47,8 +47,8 @@ func cubicFrom(x, y []float64, i int) piece {
 	return piece{x[i], y[i], s1 - d2*t1 + d3*t1*t2, d2 - d3*(t1+t2), d3}
 }
 
-// Nodes returns the curve's own nodes, which the caller must not change.
-func (c *Curve) Nodes() []float64 { return c.x }
+// Bytes is the memory that the curve holds.
+func (c *Curve) Bytes() int { return 256 + 8*cap(c.x) + 40*len(c.pieces) }
 
 func (c *Curve) locate(x float64) int {
 	low, high := 0, len(c.x)

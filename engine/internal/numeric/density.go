@@ -13,7 +13,7 @@ type Density struct {
 	Mean, Variance float64
 	// LogMass is the log of the integral of the function that it was made from.
 	LogMass float64
-	// Log is that function.
+	// Log is that function; nil for a Density made from its distribution function.
 	Log *Curve
 }
 
@@ -72,12 +72,25 @@ func NewDensity(curve *Curve) *Density {
 	return d
 }
 
+// FromCDF makes a Density from a distribution function at an odd number of evenly spaced x, and its exact moments.
+func FromCDF(x, cdf []float64, mean, variance float64) *Density {
+	d := &Density{X: x, CDF: cdf, PDF: make([]float64, len(x)), Mean: mean, Variance: variance}
+	for i := range x {
+		before, after := max(i-1, 0), min(i+1, len(x)-1)
+		d.PDF[i] = (cdf[after] - cdf[before]) / (x[after] - x[before])
+	}
+	return d
+}
+
 // At is the density at x.
 func (d *Density) At(x float64) float64 {
 	if x < d.X[0] || x > d.X[len(d.X)-1] {
 		return 0
 	}
 	i := max(1, sort.SearchFloat64s(d.X, x))
+	if d.Log == nil {
+		return d.PDF[i-1] + (d.PDF[i]-d.PDF[i-1])*(x-d.X[i-1])/(d.X[i]-d.X[i-1])
+	}
 	return min(math.Exp(d.Log.At(x)-d.LogMass), 2*max(d.PDF[i-1], d.PDF[i]))
 }
 

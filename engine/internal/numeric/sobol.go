@@ -23,6 +23,13 @@ func directions(coordinate int) (v [sobolBits]uint32) {
 		}
 		return v
 	}
+	if coordinate > len(sobolStarts) {
+		random := rand.New(rand.NewPCG(uint64(coordinate), 2))
+		for i := range v {
+			v[i] = (random.Uint32N(2<<i) | 1) << (sobolBits - 1 - i)
+		}
+		return v
+	}
 	polynomial, initial := sobolStarts[coordinate-1][0], sobolStarts[coordinate-1][1:]
 	degree := len(initial)
 	for i := range v {
@@ -39,19 +46,15 @@ func directions(coordinate int) (v [sobolBits]uint32) {
 }
 
 // Strata gives one coordinate of n = 2^power well-spread points in the unit cube, each as the index of its stratum:
-// the coordinate is (index + ½)/n. They are digitally shifted Sobol points; coordinates past the sixteenth reuse them
-// in a shuffled order.
+// the coordinate is (index + ½)/n. They are digitally shifted Sobol points; coordinates past the sixteenth have
+// random direction numbers.
 func Strata(coordinate, power int) []uint16 {
-	known := len(sobolStarts) + 1
-	v := directions(coordinate % known)
+	v := directions(coordinate)
 	strata := make([]uint16, 1<<power)
 	state := rand.New(rand.NewPCG(uint64(coordinate), 1)).Uint32() >> (32 - sobolBits)
 	for i := range strata {
 		strata[i] = uint16(state >> (sobolBits - power))
 		state ^= v[bits.TrailingZeros(uint(i+1))%sobolBits]
-	}
-	if block := coordinate / known; block > 0 {
-		rand.New(rand.NewPCG(uint64(block), 2)).Shuffle(len(strata), func(i, j int) { strata[i], strata[j] = strata[j], strata[i] })
 	}
 	return strata
 }

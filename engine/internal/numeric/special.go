@@ -72,6 +72,28 @@ func Root(f func(float64) float64, low, high, tolerance float64) float64 {
 	return high
 }
 
+// InvertCDF finds the quantile p by Newton's method from start, kept within [low, high]. The last step is shorter than
+// tolerance, so the error is of the order of its square.
+func InvertCDF(below func(float64) (probability, density float64), p, start, low, high, tolerance float64) float64 {
+	at := Clamp(start, low, high)
+	for range 60 {
+		probability, density := below(at)
+		step := (p - probability) / density
+		if math.Abs(step) < tolerance {
+			return at + step
+		}
+		if probability < p {
+			low = at
+		} else {
+			high = at
+		}
+		if at += step; !(at > low && at < high) {
+			at = (low + high) / 2
+		}
+	}
+	return at
+}
+
 // Even returns n evenly spaced values from low to high.
 func Even(low, high float64, n int) []float64 {
 	x := make([]float64, n)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 )
 
@@ -80,12 +82,50 @@ func Slab(low, high, logWeight float64) Link {
 }
 
 // LogDensity is the log density of the drift. The link must have no component of variance 0.
-func (l Link) LogDensity(drift float64) float64 {
-	terms := make([]float64, len(l))
+func (l Link) LogDensity(drift float64) float64 { return l.shares(make([]float64, len(l)), drift) }
+
+// shares fills in the components' probabilities given the drift, and returns its log density.
+func (l Link) shares(terms []float64, drift float64) float64 {
 	for i, c := range l {
-		terms[i] = c.LogWeight + numeric.LogNormal(drift, c.Variance)
+		terms[i] = c.Variance
 	}
-	return numeric.Normalise(terms)
+	numeric.Log(terms)
+	for i, c := range l {
+		terms[i] = c.LogWeight - (terms[i]+drift*drift/c.Variance)/2
+	}
+	return numeric.Normalise(terms) + numeric.LogNormal(0, 1)
+}
+
+// Below is the probability of a drift of x or less.
+func (l Link) Below(x float64) float64 {
+	sum, total := 0.0, 0.0
+	for _, c := range l {
+		weight := math.Exp(c.LogWeight)
+		sum, total = sum+weight*numeric.NormalCDF(x/math.Sqrt(c.Variance+1e-300)), total+weight
+	}
+	return sum + (1-total)/2 // what the nodes leave out is too wide to matter
+}
+
+// Posterior gives the components' probabilities, from the drift's posterior.
+func (l Link) Posterior(drift *numeric.Density) []float64 {
+	posterior, terms := make([]float64, len(l)), make([]float64, len(l))
+	for i := 0; i+2 < len(drift.X); i += 2 {
+		l.shares(terms, drift.X[i+1])
+		floats.AddScaled(posterior, drift.CDF[i+2]-drift.CDF[i], terms)
+	}
+	return posterior
+}
+
+// SpikeProbability picks the spike's probability out of those of the link's components; nil for another kind.
+func (s Spec) SpikeProbability(components []float64) *float64 {
+	switch {
+	case s.Kind != SpikeSlab:
+		return nil
+	case s.SlabProb == 1:
+		return new(0.0)
+	default:
+		return new(min(1, components[len(components)-1]))
+	}
 }
 
 // Scale is the width of the density's peak at 0.

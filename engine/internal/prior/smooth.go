@@ -3,6 +3,7 @@ package prior
 import (
 	"math"
 
+	"github.com/borrowlab/borrowlab/engine/internal/cache"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 )
 
@@ -19,18 +20,63 @@ func (l Link) Smooth(events float64, f func(x, variance float64) float64) *numer
 		}
 		return numeric.Normalise(terms)
 	}
-	cliff := numeric.Cliff(events)
-	narrowest := math.Inf(1)
+	return numeric.Tabulate(numeric.Each(mixture), []numeric.Feature{l.Peak(events)}, -MaxDrift, MaxDrift, 500+3*events)
+}
+
+// Peak is the narrowest feature of a count's log likelihood after the drift.
+func (l Link) Peak(events float64) numeric.Feature {
+	peak, narrowest := numeric.Cliff(events), math.Inf(1)
 	for _, c := range l {
 		narrowest = min(narrowest, c.Variance)
 	}
-	cliff.Scale = math.Sqrt(cliff.Scale*cliff.Scale + narrowest)
-	return numeric.Tabulate(numeric.Each(mixture), []numeric.Feature{cliff}, -MaxDrift, MaxDrift, 500+3*events)
+	peak.Scale = math.Sqrt(peak.Scale*peak.Scale + narrowest)
+	return peak
 }
 
-// SmoothPoisson is Smooth for the likelihood exp(events·x − eˣ).
-func (l Link) SmoothPoisson(events float64) *numeric.Curve {
-	return l.Smooth(events, func(x, variance float64) float64 {
-		return numeric.PoissonNormal{Events: events, Centre: x, Variance: variance}.LogIntegral()
+// LinkKey identifies a commensurate prior in a cache.
+type LinkKey struct {
+	kind   Kind
+	values [4]float64
+}
+
+// LinkKey holds only what Link reads.
+func (s Spec) LinkKey() LinkKey {
+	switch s.Kind {
+	case Fixed:
+		return LinkKey{Fixed, [4]float64{s.Tau}}
+	case Gamma:
+		return LinkKey{Gamma, [4]float64{s.Shape, s.Rate}}
+	case SpikeSlab:
+		return LinkKey{SpikeSlab, [4]float64{s.SlabLow, s.SlabHigh, s.Spike, s.SlabProb}}
+	default:
+		return LinkKey{}
+	}
+}
+
+type smoothKey struct {
+	link             LinkKey
+	variance, events float64
+}
+
+// smoothed is shared by all fits: studies, intervals and simulated trials have the same few counts again and again.
+var smoothed = cache.New[smoothKey](24<<20, (*numeric.Curve).Bytes)
+
+// SmoothPoisson is the likelihood exp(events·x − eˣ) after the commensurate prior's drift.
+func (s Spec) SmoothPoisson(events float64) *numeric.Curve {
+	return smoothed.Memo(smoothKey{link: s.LinkKey(), events: events}, func() *numeric.Curve {
+		return s.Link(MaxDrift).Smooth(events, poisson(events))
 	})
+}
+
+// BlurPoisson is the same likelihood after a normal drift.
+func BlurPoisson(events, variance float64) *numeric.Curve {
+	return smoothed.Memo(smoothKey{variance: variance, events: events}, func() *numeric.Curve {
+		return Link{{Variance: variance}}.Smooth(events, poisson(events))
+	})
+}
+
+func poisson(events float64) func(x, variance float64) float64 {
+	return func(x, variance float64) float64 {
+		return numeric.PoissonNormal{Events: events, Centre: x, Variance: variance}.LogIntegral()
+	}
 }

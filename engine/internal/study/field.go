@@ -30,6 +30,7 @@ type field interface {
 	assign(s *Study, p *Parameter, value raw) error
 	literal(s *Study, in syntax) string
 	numbers(s *Study) []float64
+	texts(s *Study) []string
 	describe(r Range) string
 	takesText() bool
 }
@@ -40,6 +41,7 @@ type typedField[T any] struct {
 	format func(T, syntax) string
 	noun   func(Range) string
 	floats func(T) []float64
+	words  func(T) []string
 	isText bool
 }
 
@@ -71,6 +73,13 @@ func (f typedField[T]) numbers(s *Study) []float64 {
 	return nil
 }
 
+func (f typedField[T]) texts(s *Study) []string {
+	if o := f.at(s); o.Set && f.words != nil {
+		return f.words(o.Value)
+	}
+	return nil
+}
+
 func (f typedField[T]) describe(r Range) string { return f.noun(r) }
 func (f typedField[T]) takesText() bool         { return f.isText }
 
@@ -88,12 +97,13 @@ func someNumbers(at func(*Study) *numbers) field {
 }
 
 func aText(at func(*Study) *text) field {
-	return typedField[string]{at: at, parse: parseText, format: textLiteral, noun: called("text"), isText: true}
+	return typedField[string]{at: at, parse: parseText, format: textLiteral, noun: called("text"), isText: true,
+		words: func(s string) []string { return []string{s} }}
 }
 
 func someTexts(at func(*Study) *texts) field {
 	return typedField[[]string]{at: at, parse: listOf(parseText), format: listLiteral(textLiteral),
-		noun: called("a list of names")}
+		noun: called("a list of names"), words: func(s []string) []string { return s }}
 }
 
 func aFlag(at func(*Study) *Opt[bool]) field {

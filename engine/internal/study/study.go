@@ -118,6 +118,23 @@ func (s *Study) Numbers(key string) []float64 {
 	return nil
 }
 
+// Texts gives a text key's values; one for plain text.
+func (s *Study) Texts(key string) []string {
+	if p := Find(key); p != nil {
+		return slices.Clone(p.field.texts(s))
+	}
+	return nil
+}
+
+// Assigned returns a copy with assignments that are known to be valid, such as a pin's.
+func (s *Study) Assigned(assignments []string) *Study {
+	changed := *s
+	for _, assignment := range assignments {
+		_ = changed.Assign(assignment)
+	}
+	return &changed
+}
+
 // FillDefaults gives every key that applies, and has a constant default, that default.
 func (s *Study) FillDefaults() {
 	for _, p := range Table() {

@@ -1,0 +1,24 @@
+package data
+
+// CountsEvents reports whether history is measured in events, as it is when an interval table is part of it.
+func (s *Set) CountsEvents() bool {
+	for j := range s.History {
+		if s.History[j].Intervals != nil {
+			return true
+		}
+	}
+	return false
+}
+
+// HistorySize is the number of historical controls, or of their events where CountsEvents.
+func (s *Set) HistorySize() float64 {
+	size, inEvents := 0.0, s.CountsEvents()
+	for j := range s.History {
+		if inEvents {
+			size += s.History[j].Events
+		} else {
+			size += float64(s.History[j].Patients)
+		}
+	}
+	return size
+}

@@ -1,0 +1,38 @@
+package model
+
+import "github.com/borrowlab/borrowlab/engine/internal/data"
+
+// Shortcut is a family's quick analysis of simulated survival trials. It reduces each trial once to a few numbers
+// that do not depend on the sliders of the prior, so that a new prior only reweights them.
+type Shortcut interface {
+	// Method names the shortcut for the user.
+	Method() string
+	// SummaryKey holds everything but the trial that a summary depends on.
+	SummaryKey() string
+	// Width is the length of a summary.
+	Width() int
+	// Pilot gives the shortcut that must prove itself against the exact fit before this one is used. It stands for
+	// every prior with the same key.
+	Pilot() (pilot Shortcut, key string)
+	// Problem is the analysis that the shortcut stands in for.
+	Problem() Problem
+	// NewWorker makes the scratch space of one goroutine.
+	NewWorker() Worker
+}
+
+// Worker applies a Shortcut.
+type Worker interface {
+	// Reduce fills in a summary. sameHistory says that history is as in the trial before.
+	Reduce(trial *data.Set, sameHistory bool, summary []float64)
+	// Reweight gives the effect's posterior, or false where the shortcut does not hold and the exact fit is needed.
+	Reweight(summary []float64) (Estimate, bool)
+}
+
+// Every summary begins with these. ReferenceVariance is the effect's posterior variance without borrowing: NaN where
+// the exact fit must supply it.
+const (
+	ReferenceVariance = iota
+	ControlEvents
+	TreatmentEvents
+	SummaryHead
+)

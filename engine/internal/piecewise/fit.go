@@ -1,0 +1,94 @@
+package piecewise
+
+import (
+	"context"
+	"math"
+
+	"github.com/borrowlab/borrowlab/engine/internal/model"
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
+	"github.com/borrowlab/borrowlab/engine/internal/prior"
+	"github.com/borrowlab/borrowlab/engine/internal/survival"
+)
+
+type integral = survival.Integral[*numeric.Density]
+
+// Fit sums the levels and the effect exactly at each quadrature node of the coefficients.
+func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Posterior, error) {
+	g := newGroups(p.Data, p.Edges, p.Prior.HistoryPower())
+	regression := g.regression(p.Prior.Kind)
+	c, err := countsAtMode(regression, len(p.Edges)-1)
+	if err != nil {
+		return nil, err
+	}
+	post := &model.Posterior{Method: "piecewise hazard; levels and effect by quadrature", NEXMean: p.Prior.NEXMean}
+	var past *solution
+	if p.Prior.Kind == prior.MAP && (depth == model.Everything || post.NEXMean == nil) {
+		if past, err = solveHistory(p, 0); err != nil {
+			return nil, err
+		}
+		if post.NEXMean == nil {
+			post.NEXMean = past.means()
+		}
+	}
+	l := newLink(p, c, post.NEXMean)
+
+	// Solutions are large, so only the last is kept; without covariates it is the only one.
+	var last *solution
+	at := func(offsets []float64) *solution {
+		if last == nil || &last.offsets[0] != &offsets[0] {
+			last = solve(l, counts{c.width, c.events, offsets}, 0)
+		}
+		return last
+	}
+	integrand := survival.Integrand[*numeric.Density]{Separate: regression, Step: 1, Size: 256,
+		Levels: func(offsets []float64) (float64, *numeric.Density) { return at(offsets).logMass, at(offsets).effect() }}
+	if !tied(p.Prior.Kind) && p.Prior.Kind != prior.Separate {
+		integrand.Pooled = g.regression(prior.Pooled)
+	}
+	in, err := survival.Integrate(ctx, integrand)
+	if err != nil {
+		return nil, err
+	}
+	in.Annotate(post, "coefficients")
+	post.Effect = mixEffects(in)
+	if depth == model.EffectOnly {
+		return post, nil
+	}
+
+	d := newDraws(l, p.Edges)
+	for i, count := range numeric.Allot(in.Weights(), numeric.Draws) {
+		if count > 0 && ctx.Err() == nil {
+			d.add(at(in.Points[i].Offsets), count)
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	post.Covariates = in.Summaries()
+	d.describe(post, p)
+	if past != nil {
+		post.PriorEvents = new(past.priorEvents(l))
+	}
+	return post, nil
+}
+
+// mixEffects averages the effect's density over the coefficients.
+func mixEffects(in *integral) *numeric.Density {
+	middle := in.Points[len(in.Points)/2].Levels
+	if middle == nil || len(in.Points) == 1 {
+		return middle
+	}
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, p := range in.Points {
+		low, high = min(low, p.Levels.X[0]), max(high, p.Levels.X[len(p.Levels.X)-1])
+	}
+	mean, sd := in.Moments(func(p *survival.Point[*numeric.Density]) float64 { return p.Levels.Mean })
+	features := append(middle.Features(), numeric.Feature{Centre: mean, Scale: math.Sqrt(sd*sd + middle.Variance)})
+	return numeric.Resolve(numeric.Each(func(e float64) float64 {
+		sum := 1e-12
+		for _, p := range in.Points {
+			sum += p.Weight * p.Levels.At(e)
+		}
+		return math.Log(sum)
+	}), features, low, high)
+}

@@ -1,0 +1,76 @@
+package piecewise
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/borrowlab/borrowlab/engine/internal/data"
+	"github.com/borrowlab/borrowlab/engine/internal/model"
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
+	"github.com/borrowlab/borrowlab/engine/internal/prior"
+)
+
+// solveHistory gives the baseline's posterior from history alone, with the coefficients at their mode in history.
+func solveHistory(p model.Problem, plannedEvents float64) (*solution, error) {
+	g := newGroups(&data.Set{History: p.Data.History, Covariates: p.Data.Covariates}, p.Edges, 1)
+	c, err := countsAtMode(g.regression(p.Prior.Kind), len(p.Edges)-1)
+	if err != nil {
+		return nil, err
+	}
+	return solve(newLink(p, c, nil), c, plannedEvents), nil
+}
+
+// means gives each level's posterior mean. Under map, from history alone, that is the MAP prior's mean.
+func (s *solution) means() []float64 {
+	means := make([]float64, len(s.sites))
+	for k, site := range s.sites {
+		means[k] = floats.Dot(s.atMode.masses[k], site.X)
+	}
+	return means
+}
+
+// joint gives the log probabilities of level k's nodes with each node of τ, row by row.
+func (s *solution) joint(k int) []float64 {
+	site := s.sites[k]
+	n := len(site.X)
+	terms := s.terms(site, k, 0, 0, nil)[:len(site.past)]
+	for i, cavity := range s.atMode.cavities[k] {
+		logCavity := math.Log(cavity + 1e-200)
+		for at := i; at < len(terms); at += n {
+			terms[at] += logCavity
+		}
+	}
+	floats.AddConst(-floats.LogSumExp(terms), terms)
+	return terms
+}
+
+// priorEvents is the MAP prior's effective number of events, robust part included. s is history's solution.
+func (s *solution) priorEvents(l *link) float64 {
+	total := 0.0
+	for k, site := range s.sites {
+		n, joint := len(site.X), s.joint(k)
+		h := prior.Hierarchy{}
+		for c, node := range s.tau {
+			row := joint[c*n:][:n]
+			if numeric.Largest(row) < -18 {
+				continue
+			}
+			for i := range row {
+				row[i] -= math.Log(site.Weight[i])
+			}
+			h.Tau, h.Mu = append(h.Tau, node), append(h.Mu, numeric.NewCurve(site.X, row))
+		}
+		weight, mean, variance := l.other(k)
+		top := floats.MaxIdx(s.atMode.masses[k])
+		features := []numeric.Feature{{Centre: site.X[top], Scale: site.Weight[top] / s.atMode.masses[k][top] * 0.4}}
+		if weight > 0 {
+			features = append(features, numeric.Feature{Centre: mean, Scale: math.Sqrt(variance)})
+		}
+		reach := 4 * math.Sqrt(h.Tau[len(h.Tau)-1].Variance)
+		total += prior.Information(numeric.Resolve(numeric.Each(func(x float64) float64 {
+			return numeric.LogAdd(math.Log(1-weight)+h.Exchangeable(x), math.Log(weight)+numeric.LogNormal(x-mean, variance))
+		}), features, min(site.X[0]-reach, mean-6*math.Sqrt(variance)), max(site.X[n-1]+reach, mean+6*math.Sqrt(variance))))
+	}
+	return total
+}

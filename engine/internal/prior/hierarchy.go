@@ -1,0 +1,95 @@
+package prior
+
+import (
+	"math"
+
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
+)
+
+// Level is a study's own rough estimate of its level, with its precision. It only places quadrature nodes.
+type Level struct{ Estimate, Precision float64 }
+
+// RoughLevel estimates a log hazard from its events and log exposure.
+func RoughLevel(events, offset float64) Level {
+	return Level{math.Log(events+0.5) - offset, events + 0.5}
+}
+
+// HeterogeneityFor gives τ's nodes for these studies, the current one included.
+// Its inputs are rounded, so that similar data sets share their nodes and the curves tabulated on them.
+func HeterogeneityFor(scale float64, studies []Level) Link {
+	mean, sharpest, scatter := 0.0, 1.0, 1.0
+	for _, s := range studies {
+		mean += s.Estimate / float64(len(studies))
+		sharpest = max(sharpest, s.Precision)
+	}
+	for _, s := range studies {
+		scatter += numeric.Square(s.Estimate - mean)
+	}
+	roundUp := func(x float64) float64 { return math.Exp2(math.Ceil(math.Log2(x))) }
+	return Heterogeneity(scale, 1/math.Sqrt(roundUp(sharpest)), roundUp(scatter), max(1, len(studies)))
+}
+
+// Hierarchy is history's joint density of μ and τ, unnormalised.
+type Hierarchy struct {
+	Tau Link
+	// Mu[c] is the log density of μ at τ's node c, the node's weight included.
+	Mu []*numeric.Curve
+	// LogWeights, if set, holds the nodes' weights in place of Mu.
+	LogWeights []float64
+}
+
+// NewHierarchy tabulates the joint density. logLikelihood adds, at increasing μ, history's log likelihood with each
+// study's level integrated out at τ's node c.
+func NewHierarchy(tau Link, mean, variance float64, studies []Level, logLikelihood func(c int, sum, mu []float64)) Hierarchy {
+	h := Hierarchy{Tau: tau, Mu: make([]*numeric.Curve, len(tau))}
+	for c, node := range tau {
+		precision, weighted := 1/variance, mean/variance
+		for _, s := range studies {
+			w := 1 / (1/s.Precision + node.Variance)
+			precision, weighted = precision+w, weighted+w*s.Estimate
+		}
+		logConstant := node.LogWeight + numeric.LogNormal(0, variance)
+		h.Mu[c] = numeric.Tabulate(func(y, mu []float64) {
+			for i := range mu {
+				y[i] = logConstant - numeric.Square(mu[i]-mean)/(2*variance)
+			}
+			logLikelihood(c, y, mu)
+		}, []numeric.Feature{{Centre: weighted / precision, Scale: 1 / math.Sqrt(precision)}}, -MaxDrift, MaxDrift, 100+precision)
+	}
+	return h
+}
+
+// Predict is the log joint density of τ's node c and of a new level x that is normal about μ with the given variance.
+func (h Hierarchy) Predict(c int, x, variance float64) float64 {
+	logDensity := numeric.Blur(h.Mu[c].Derivatives, x, variance)
+	if h.LogWeights != nil {
+		logDensity += h.LogWeights[c]
+	}
+	return logDensity
+}
+
+// Drifting turns the hierarchy of one common level into that level with a commensurate drift from it.
+func (h Hierarchy) Drifting(link Link) Hierarchy {
+	drifting := Hierarchy{Tau: link}
+	for _, node := range link {
+		drifting.Mu, drifting.LogWeights = append(drifting.Mu, h.Mu[0]), append(drifting.LogWeights, node.LogWeight)
+	}
+	return drifting
+}
+
+// Exchangeable is the MAP prior: the log density, unnormalised, of a new exchangeable study's level.
+func (h Hierarchy) Exchangeable(x float64) float64 {
+	sum := math.Inf(-1)
+	for c, node := range h.Tau {
+		sum = numeric.LogAdd(sum, h.Predict(c, x, node.Variance))
+	}
+	return sum
+}
+
+// Information is ∫ p′²/p, the expected local information: for a log hazard, the prior's worth in events.
+func Information(p *numeric.Density) float64 {
+	return p.Expect(func(x float64) float64 {
+		_, slope, _ := p.Log.Derivatives(x)
+		return slope * slope
+	})
+}

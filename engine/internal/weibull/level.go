@@ -1,0 +1,110 @@
+package weibull
+
+import (
+	"math"
+
+	"github.com/borrowlab/borrowlab/engine/internal/model"
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
+	"github.com/borrowlab/borrowlab/engine/internal/prior"
+)
+
+// free is the posterior of a = β + offset for a level with the vague prior.
+func free(events, offset float64) numeric.PoissonNormal {
+	return numeric.PoissonNormal{Events: events, Centre: offset, Variance: model.VagueVariance}
+}
+
+// logFree integrates out a level with the vague prior. A group with no patients adds nothing.
+func logFree(events, offset float64) float64 {
+	if math.IsInf(offset, -1) {
+		return 0
+	}
+	return free(events, offset).LogIntegral() - events*offset
+}
+
+// freeDensity tabulates a free level. The vague prior hardly bends the likelihood, so one offset serves for all φ.
+func freeDensity(events, offset float64) *numeric.Density {
+	return numeric.Resolve(numeric.Each(func(a float64) float64 {
+		return events*a - math.Exp(a) - numeric.Square(a-offset)/(2*model.VagueVariance)
+	}), []numeric.Feature{numeric.Cliff(events), free(events, offset).Feature()}, min(offset, 0)-200, math.Log(events+1)+5)
+}
+
+// predictive is history's prior for the current control, as a log density of z = β + history's offset.
+type predictive struct {
+	curve *numeric.Curve
+	// peak is its narrowest feature.
+	peak numeric.Feature
+}
+
+// arm is the current control's likelihood: exp(events·a − eᵃ), or 1 when there are no controls.
+type arm struct {
+	events float64
+	absent bool
+}
+
+// addTo adds the log likelihood at a = x + shift. expX holds eˣ.
+func (c arm) addTo(sum, x, expX []float64, shift float64) {
+	if c.absent {
+		return
+	}
+	scale := math.Exp(shift)
+	for i := range x {
+		sum[i] += c.events*(x[i]+shift) - expX[i]*scale
+	}
+}
+
+// grid is a quadrature rule for z.
+type grid struct {
+	numeric.Axis
+	expX, logWeight []float64
+}
+
+// newGrid resolves history's peak, the controls' likelihood at a = z + shift, and every compromise between them.
+func newGrid(peak numeric.Feature, c arm, shift float64) *grid {
+	zones := []numeric.Zone{{Low: peak.Centre - 3*peak.Scale, High: peak.Centre + 3*peak.Scale, Step: 0.6 * peak.Scale}}
+	low, high := -prior.MaxDrift, prior.MaxDrift
+	if !c.absent {
+		own := numeric.Cliff(c.events)
+		own.Centre = numeric.Clamp(own.Centre-shift, low+10, high-10)
+		left, right := min(peak.Centre, own.Centre), max(peak.Centre, own.Centre)
+		pooled := 1 / math.Hypot(1/peak.Scale, 1/own.Scale)
+		zones = []numeric.Zone{
+			{Low: left - 3*pooled, High: right + 3*pooled, Step: max(0.7*min(pooled, 0.7), (right-left)/1000)},
+			{Low: own.Centre - 4*own.Scale, High: own.Centre + 4*own.Scale, Step: 0.9 * own.Scale},
+		}
+		low, high = max(low, left-7*own.Scale-14/c.events), right+min(4.5, 8*own.Scale)
+	}
+	g := &grid{Axis: numeric.NewAxis(zones, low, high)}
+	g.expX, g.logWeight = append(g.expX, g.X...), append(g.logWeight, g.Weight...)
+	numeric.Exp(g.expX)
+	numeric.Log(g.logWeight)
+	return g
+}
+
+// controlLevel is the posterior of the current control's level at one φ, under a prior that links it to history.
+type controlLevel struct {
+	predictive
+	grid *grid
+	// base is history's offset, and shift the control's less that: β = z − base and a = z + shift.
+	base, shift float64
+	// logMass normalises the product of the predictive and the likelihood.
+	logMass float64
+	// exchangeable and other are, under map, the probabilities of τ's nodes with each of those two.
+	exchangeable, other []float64
+}
+
+// masses gives z's probabilities on the grid, and sets logMass.
+func (l *controlLevel) masses(c arm, buffer []float64) []float64 {
+	buffer = append(buffer[:0], l.grid.logWeight...)
+	l.curve.AddTo(buffer, l.grid.X, 0)
+	c.addTo(buffer, l.grid.X, l.grid.expX, l.shift)
+	l.logMass = numeric.Normalise(buffer)
+	return buffer
+}
+
+// shiftFrom is the control's offset less history's; 0 when there are no controls.
+func (c arm) shiftFrom(base, offset float64) float64 {
+	if c.absent {
+		return 0
+	}
+	return offset - base
+}

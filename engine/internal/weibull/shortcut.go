@@ -1,0 +1,188 @@
+package weibull
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/borrowlab/borrowlab/engine/internal/data"
+	"github.com/borrowlab/borrowlab/engine/internal/model"
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
+	"github.com/borrowlab/borrowlab/engine/internal/prior"
+	"github.com/borrowlab/borrowlab/engine/internal/survival"
+)
+
+// A simulated trial's shape and coefficients matter only through two differences of log exposure: u, the control's
+// less history's, and v, the treatment's less the control's. The shortcut takes (u, v) as normal, and keeps the
+// levels exact. These are the places in its summary.
+const (
+	usable = model.SummaryHead + iota
+	hasControls
+	levelEvents // of the control's level, history's included where it is pooled in
+	historyEvents
+	treatmentOffset
+	historyOffset
+	meanU
+	meanV
+	varianceU
+	covarianceUV
+	varianceV
+	// studies starts, under map, each study's events and then each one's offset.
+	studies
+)
+
+type shortcut struct {
+	problem model.Problem
+	start   []float64
+	// layout is the kind of prior whose cells the summary has.
+	layout prior.Kind
+}
+
+// NewShortcut prepares the quick analysis of trials whose true shape and coefficients are as given.
+func NewShortcut(p model.Problem, shape float64, coefficients []float64) model.Shortcut {
+	s := &shortcut{problem: p, start: append([]float64{shape}, coefficients...), layout: p.Prior.Kind}
+	if s.layout.Commensurate() || s.layout == prior.Pooled {
+		s.layout = prior.Separate
+	}
+	return s
+}
+
+func (s *shortcut) Method() string {
+	return "Weibull; levels by quadrature, shape and coefficients by a skew-corrected normal approximation"
+}
+
+func (s *shortcut) SummaryKey() string {
+	return fmt.Sprint("weibull ", s.layout, s.problem.Prior.HistoryPower())
+}
+
+func (s *shortcut) Width() int {
+	if s.layout == prior.MAP {
+		return studies + 2*len(s.problem.Data.History)
+	}
+	return studies
+}
+
+// Pilot is one prior for all commensurate ones: it is the approximation of (u, v) that is on trial.
+func (s *shortcut) Pilot() (model.Shortcut, string) {
+	pilot := *s
+	spec := &pilot.problem.Prior
+	switch {
+	case spec.Kind.Commensurate():
+		*spec = prior.Spec{Kind: prior.Fixed, Tau: 100}
+	case spec.Kind == prior.MAP:
+		spec.EXWeight = []float64{1}
+		return &pilot, fmt.Sprint(s.SummaryKey(), spec.TauScale)
+	}
+	return &pilot, fmt.Sprint(s.SummaryKey(), spec.Kind)
+}
+
+func (s *shortcut) Problem() model.Problem { return s.problem }
+
+type worker struct {
+	*shortcut
+	groups                  groups
+	alone, linked, pastOnly *survival.Regression
+	slopeU, slopeV          []float64
+	// past is the part of a map summary that depends on history alone.
+	past, studyWeights []float64
+	reweighter
+}
+
+func (s *shortcut) NewWorker() model.Worker { return &worker{shortcut: s} }
+
+func (w *worker) Reduce(trial *data.Set, sameHistory bool, summary []float64) {
+	g := &w.groups
+	g.loadTrial(trial)
+	if !sameHistory {
+		g.loadHistory(trial, w.problem.Prior.HistoryPower())
+	}
+	if w.alone == nil {
+		w.alone, w.linked = g.regression(prior.None), g.regression(w.layout)
+		w.slopeU, w.slopeV = make([]float64, w.alone.Dim), make([]float64, w.alone.Dim)
+	}
+	if !sameHistory && w.layout == prior.MAP {
+		w.reduceStudies()
+	}
+	clear(summary)
+	summary[model.ControlEvents], summary[model.TreatmentEvents] = g.control.Events, g.treatment.Events
+	summary[model.ReferenceVariance] = math.NaN()
+	aloneHolds := g.control.Events >= 1 && w.linearise(w.alone)
+	if aloneHolds {
+		floats.SubTo(w.slopeV, w.alone.Slope(treatment), w.alone.Slope(control))
+		_, controlVariance, _ := numeric.LogGammaCumulants(g.control.Events)
+		_, treatedVariance, _ := numeric.LogGammaCumulants(g.treatment.Events)
+		summary[model.ReferenceVariance] = controlVariance + treatedVariance + w.alone.Covary(w.slopeV, w.slopeV)
+	}
+	switch {
+	case w.layout == prior.None && aloneHolds:
+		w.summarise(w.alone, summary)
+	case w.layout != prior.None && (w.layout != prior.MAP || w.past != nil) && w.linearise(w.linked):
+		w.summarise(w.linked, summary)
+	}
+}
+
+// linearise reports whether the regression has events enough for the normal approximation, and makes it.
+func (w *worker) linearise(r *survival.Regression) bool {
+	events := 0.0
+	for _, cell := range r.Cells {
+		events += cell.Events()
+	}
+	return w.groups.treatment.Events >= 1 && events >= float64(4+8*r.Dim) && r.Linearise(w.start)
+}
+
+// reduceStudies finds the studies' offsets from history alone, about a mean that weighs them as a typical τ would.
+func (w *worker) reduceStudies() {
+	if w.pastOnly == nil {
+		w.pastOnly = w.groups.over(w.linked.Cells[history:]...)
+	}
+	if w.past = nil; !w.pastOnly.Linearise(w.start) {
+		return
+	}
+	w.studyWeights = w.studyWeights[:0]
+	for _, cell := range w.pastOnly.Cells {
+		w.past = append(w.past, cell.Events())
+		w.studyWeights = append(w.studyWeights, 1/(1/(cell.Events()+0.5)+0.04))
+	}
+	floats.Scale(1/floats.Sum(w.studyWeights), w.studyWeights)
+	offsets := slices.Clone(w.pastOnly.Offsets)
+	floats.AddConst(-floats.Dot(w.studyWeights, offsets), offsets)
+	w.past = append(w.past, offsets...)
+}
+
+func (w *worker) summarise(r *survival.Regression, summary []float64) {
+	// Without a level of its own, history is where the control is; without controls, the control is where history is.
+	base := r.Offsets[control]
+	copy(w.slopeU, r.Slope(control))
+	if len(r.Cells) > history {
+		weights := w.studyWeights
+		if w.layout != prior.MAP {
+			weights = []float64{1}
+		}
+		base = floats.Dot(weights, r.Offsets[history:])
+		clear(w.slopeU)
+		for j, weight := range weights {
+			floats.AddScaled(w.slopeU, weight, r.Slope(history+j))
+			summary[historyEvents] += r.Cells[history+j].Events()
+		}
+		if summary[historyEvents] < 1 {
+			return
+		}
+	}
+	own, ownSlope := base, w.slopeU
+	if !r.Cells[control].Empty() {
+		own, ownSlope = r.Offsets[control], r.Slope(control)
+		summary[hasControls], summary[levelEvents] = 1, r.Cells[control].Events()
+		if summary[levelEvents] < 1 {
+			return
+		}
+	}
+	floats.SubTo(w.slopeV, r.Slope(treatment), ownSlope)
+	floats.SubTo(w.slopeU, ownSlope, w.slopeU)
+	summary[usable], summary[treatmentOffset], summary[historyOffset] = 1, r.Offsets[treatment], base
+	summary[meanU], summary[meanV] = own-base, r.Offsets[treatment]-own
+	summary[varianceU], summary[varianceV] = r.Covary(w.slopeU, w.slopeU), r.Covary(w.slopeV, w.slopeV)
+	summary[covarianceUV] = r.Covary(w.slopeU, w.slopeV)
+	copy(summary[studies:], w.past)
+}
