@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/present"
+)
+
+type fitCommand struct {
+	Study   string `arg:"" name:"STUDY" help:"${study}"`
+	Tipping bool   `help:"Add the tipping point, and the fit without each historical study."`
+}
+
+func (*fitCommand) Help() string {
+	return `Examples:
+
+	borrowlab fit colorectal
+	borrowlab fit breast --set prior.kind=spike-slab --json
+	borrowlab fit lung-second-line --tipping
+	borrowlab fit colorectal --mcmc --draws draws.csv`
+}
+
+// fitResult is an analysis with the parts that flags add to it.
+type fitResult struct {
+	*engine.Analysis
+	MCMC    *engine.Comparison `json:"mcmc,omitempty"`
+	Tipping *engine.Tipping    `json:"tipping,omitempty"`
+}
+
+func (c *fitCommand) Run(s *session) error {
+	return s.withStudy(c.Study, func(study *engine.Study) error {
+		result, err := c.analyse(s, study)
+		if err == nil && c.Tipping {
+			result.Tipping, err = withProgress(s, "Tipping", study, engine.Tip)
+		}
+		if err != nil {
+			return err
+		}
+		return answer(s, result, result.Notices, func() *page { return s.fitPage(study, result) })
+	})
+}
+
+func (c *fitCommand) analyse(s *session, study *engine.Study) (fitResult, error) {
+	analysis, err := engine.Fit(s.ctx, study)
+	return fitResult{Analysis: analysis}, err
+}
+
+func (s *session) fitPage(study *engine.Study, r fitResult) *page {
+	scale := present.ScaleOf(study)
+	p := s.newPage(study, "Prior: "+study.Label())
+	p.paragraph(r.Finding, r.Conflict)
+	p.tables(scale.Estimates(r.Analysis), present.Decision(study, r.Analysis), scale.Borrowing(r.Analysis),
+		scale.Survival(r.Analysis), scale.Intervals(r.Analysis), scale.Arms(r.Reading))
+	p.paragraph(present.Files(r.Reading)...)
+	p.paragraph("Method: " + r.Method)
+	if r.Tipping != nil {
+		p.tables(scale.Tipping(r.Tipping))
+		p.paragraph(r.Tipping.Finding)
+	}
+	if r.MCMC != nil {
+		p.tables(present.Sampler(*r.MCMC))
+		p.paragraph(r.MCMC.Verdict)
+	}
+	return p
+}

@@ -1,0 +1,71 @@
+package present
+
+import (
+	"bytes"
+	"encoding/csv"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/borrowlab/borrowlab/engine"
+)
+
+// Sheet collects scenarios as tidy CSV: one row a scenario, after the columns that say which design it belongs to.
+type Sheet struct {
+	rows [][]string
+}
+
+// NewSheet starts a sheet whose rows begin with the given columns.
+func NewSheet(leading ...string) *Sheet {
+	figures := []string{"success", "excludes_null", "bias", "mse", "rmse", "width", "coverage", "ehss", "share_treated"}
+	head := slices.Concat(leading, []string{"drift", "effect", "control_median"}, figures)
+	for _, name := range figures {
+		head = append(head, "se_"+name)
+	}
+	return &Sheet{rows: [][]string{append(head, "replicates", "synthetic")}}
+}
+
+// Add appends a simulation's scenarios, each after the given cells.
+func (s *Sheet) Add(sim *engine.Simulation, synthetic bool, leading ...string) {
+	for _, x := range sim.Scenarios {
+		median := ""
+		if x.ControlMedian != 0 {
+			median = exactly(x.ControlMedian)
+		}
+		s.rows = append(s.rows, slices.Concat(leading, []string{exactly(x.Drift), exactly(x.Effect), median},
+			figureCells(x.Figures), figureCells(x.SE), []string{strconv.Itoa(sim.Replicates), strconv.FormatBool(synthetic)}))
+	}
+}
+
+// Bytes is the CSV text.
+func (s *Sheet) Bytes() ([]byte, error) {
+	for _, row := range s.rows {
+		for i, cell := range row {
+			row[i] = inert(cell)
+		}
+	}
+	var b bytes.Buffer
+	err := csv.NewWriter(&b).WriteAll(s.rows)
+	return b.Bytes(), err
+}
+
+func figureCells(f engine.Figures) []string {
+	return []string{exactly(f.Success), exactly(f.ExcludesNull), exactly(f.Bias), exactly(f.MSE), exactly(f.RMSE),
+		exactly(f.Width), exactly(f.Coverage), optional(f.EHSS, exactly), exactly(f.ShareTreated)}
+}
+
+func exactly(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+// inert keeps a spreadsheet from running a cell as a formula. A negative number stays a number.
+func inert(cell string) string {
+	cell = engine.Clean(cell)
+	start := strings.TrimSpace(cell)
+	if start == "" || !strings.ContainsRune("=+-@", rune(start[0])) {
+		return cell
+	}
+	if x, err := strconv.ParseFloat(start, 64); err == nil && !math.IsInf(x, 0) {
+		return cell
+	}
+	return "'" + cell
+}

@@ -1,0 +1,47 @@
+package present
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/borrowlab/borrowlab/engine"
+)
+
+// Files says in a sentence how each data file was read.
+func Files(r engine.Reading) []string {
+	var sentences []string
+	for _, f := range r.Files {
+		var columns []string
+		for _, column := range f.Columns {
+			text := column.Role
+			if column.Name != column.Role {
+				text += ` from "` + column.Name + `"`
+			}
+			if column.Coding != "" {
+				text += " (" + column.Coding + ")"
+			}
+			columns = append(columns, text)
+		}
+		sentences = append(sentences, engine.Clean(fmt.Sprintf("Read %s as %s: %s, %s rows. Columns: %s.",
+			f.Path, f.Format, f.Shape, Count(f.Rows), strings.Join(columns, "; "))))
+	}
+	return sentences
+}
+
+// Arms counts each arm of each study, and says what it is used as.
+func (c Scale) Arms(r engine.Reading) Table {
+	t := Table{Title: "Studies and arms", Labels: 3,
+		Head: []string{"study", "arm", "used as", "patients", "events", c.Timed("median"), "mean", "sd"}}
+	for _, arm := range r.Arms {
+		patients, median := "", optional(arm.Median, Number)
+		if arm.Patients > 0 {
+			patients = Count(arm.Patients)
+		}
+		if c.Ratio && median == "" {
+			median = "not reached"
+		}
+		t.add(engine.Clean(arm.Study), engine.Clean(arm.Arm), arm.Use, patients, optional(arm.Events, Short), median,
+			optional(arm.Mean, Short), optional(arm.SD, Short))
+	}
+	return t.compact()
+}

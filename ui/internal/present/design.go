@@ -1,0 +1,194 @@
+package present
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/borrowlab/borrowlab/engine"
+)
+
+// Design says in a line which trial is planned.
+func Design(s *engine.Study) string {
+	var parts []string
+	if patients, ok := s.Number("design.patients"); ok {
+		parts = append(parts, Count(int(patients))+" patients")
+	}
+	if ratio, ok := s.Number("design.ratio"); ok {
+		parts = append(parts, Ratio(ratio))
+	}
+	if interim, _ := s.Number("design.interim"); interim > 0 {
+		parts = append(parts, "an interim at "+Count(int(interim)))
+	}
+	if events, ok := s.Number("design.events"); ok {
+		parts = append(parts, "analysed at "+Count(int(events))+" events")
+	}
+	return strings.Join(append(parts, "threshold "+s.Get("decision.threshold")), ", ")
+}
+
+// Scenarios gives one table of operating characteristics for each true effect, in the order first met.
+func (c Scale) Scenarios(scenarios []engine.Scenario, exact bool) []Table {
+	var effects []float64
+	var tables []Table
+	widest := 0.0
+	for _, x := range scenarios {
+		widest = max(widest, x.Width)
+	}
+	onEffectScale := decimals(decimalsFor(widest, 3))
+	for _, x := range scenarios {
+		i := slices.Index(effects, x.Effect)
+		if i < 0 {
+			i, effects = len(effects), append(effects, x.Effect)
+			tables = append(tables, Table{Title: c.Truth(x.Effect),
+				Head: []string{"drift", "median", c.successName(x.Effect), "bias", "RMSE", "coverage", "width", "EHSS", "treated"}})
+		}
+		tables[i].add(Short(x.Drift), controlMedian(x), percentWithError(x.Success, x.SE.Success, exact), onEffectScale(x.Bias),
+			onEffectScale(x.RMSE), Percent(x.Coverage), onEffectScale(x.Width), optional(x.EHSS, decimals(0)), Fixed(100*x.ShareTreated, 0)+"%")
+	}
+	for i := range tables {
+		tables[i] = tables[i].compact()
+	}
+	if len(tables) > 0 {
+		tables[len(tables)-1].Note = c.scenarioNote(exact)
+	}
+	return tables
+}
+
+func controlMedian(x engine.Scenario) string {
+	if x.ControlMedian == 0 {
+		return ""
+	}
+	return Number(x.ControlMedian)
+}
+
+// Truth names a true effect.
+func (c Scale) Truth(effect float64) string {
+	text := "True " + c.Effect + " " + c.Value(effect)
+	if c.Ratio {
+		text += " (effect " + Short(effect) + ")"
+	}
+	return text
+}
+
+func (c Scale) scenarioNote(exact bool) string {
+	note := "Drift is the current control " + c.Level + " minus history's."
+	if c.Ratio {
+		note = "Drift is the log hazard ratio of current controls to history, and " + c.Timed("median") +
+			" the current controls' true one. Bias, RMSE and width are those of the log hazard ratio."
+	}
+	return note + errorNote(exact)
+}
+
+func errorNote(exact bool) string {
+	if exact {
+		return " The figures are exact."
+	}
+	return " Brackets hold Monte Carlo errors, in percentage points."
+}
+
+// Comparison sets several settings side by side, with a row for each scenario that pick takes from their curves.
+func (c Scale) Comparison(variants []engine.Variant, pick func(*engine.Curves) []engine.Scenario) Table {
+	t := Table{Head: []string{"drift", "median"}}
+	for _, v := range variants {
+		if v.Curves == nil {
+			continue
+		}
+		scenarios := pick(v.Curves)
+		if len(t.Rows) == 0 {
+			for _, x := range scenarios {
+				t.Title = c.Truth(x.Effect) + ": " + c.successName(x.Effect) + " of each setting"
+				t.add(Short(x.Drift), controlMedian(x))
+			}
+		}
+		t.Head = append(t.Head, v.Name)
+		for i, row := range t.Rows {
+			cell := missing
+			if j := slices.IndexFunc(scenarios, func(x engine.Scenario) bool { return Short(x.Drift) == row[0] }); j >= 0 {
+				cell = percentWithError(scenarios[j].Success, scenarios[j].SE.Success, v.Curves.Total == 0)
+			}
+			t.Rows[i] = append(row, cell)
+		}
+	}
+	return t.compact()
+}
+
+// Ratios shows the design at other randomization ratios.
+func Ratios(points []engine.RatioPoint, exact bool) Table {
+	t := Table{Title: "Other randomization ratios, with no drift", Labels: 1,
+		Head: []string{"treated : control", "type I error", "power", "power without borrowing"}}
+	for _, p := range points {
+		alone := missing
+		if x := p.NoBorrowingPower; x != nil {
+			alone = percentWithError(x.Success, x.SE.Success, exact)
+		}
+		t.add(Ratio(p.Ratio), percentWithError(p.Null.Success, p.Null.SE.Success, exact),
+			percentWithError(p.Alternative.Success, p.Alternative.SE.Success, exact), alone)
+	}
+	return t
+}
+
+// Calibration gives the confirmed figures of a search, and what else it found.
+func Calibration(c *engine.Calibration) (winner, more Table) {
+	winner = Table{Title: "The best setting, beside no borrowing at the same risk", Head: candidateHead(), Labels: 1}
+	exact := true
+	for _, x := range []*engine.Candidate{c.Best, c.NoBorrowing} {
+		if x != nil {
+			winner.add(candidateRow(*x)...)
+			exact = exact && x.Power.SE == 0 && x.WorstTypeI.SE == 0
+		}
+	}
+	winner.Note = strings.TrimSpace(errorNote(exact))
+	if !exact {
+		winner.Note += " These figures come from trials that the search did not see."
+	}
+	more = Table{Title: "More about the best setting", Labels: 1}
+	if c.PatientsSaved != nil {
+		more.add("patients saved against no borrowing", Count(*c.PatientsSaved))
+	}
+	if c.PatientsSavedMatched != nil {
+		more.add("  at the same worst type I error", Count(*c.PatientsSavedMatched))
+	}
+	if x := c.Outside; x != nil {
+		more.add("worst type I error outside the range, at drift "+Short(x.Drift), percentWithError(x.Success, x.SE.Success, exact))
+	}
+	if r := c.LowerMSE; r != nil {
+		more.add("drifts at which borrowing lowers MSE", Number(r[0])+" to "+Number(r[1]))
+	}
+	if x := c.Assurance; x != nil {
+		more.add("assurance under the design prior", percentWithError(x.Value, x.SE, exact))
+	}
+	if x := c.AverageTypeI; x != nil {
+		more.add("average type I error under it", percentWithError(x.Value, x.SE, exact))
+	}
+	return winner, more
+}
+
+// Frontier lists about a dozen of the settings that no other beats, by rising type I error.
+func Frontier(c *engine.Calibration) Table {
+	efficient := slices.DeleteFunc(slices.Clone(c.Frontier), func(x engine.Candidate) bool { return !x.Efficient })
+	slices.SortStableFunc(efficient, func(a, b engine.Candidate) int { return cmp.Compare(a.WorstTypeI.Value, b.WorstTypeI.Value) })
+	t := Table{Title: "Along the frontier, by the search's own figures", Head: append(candidateHead(), "in cap"), Labels: 1,
+		Note: fmt.Sprintf("Of %d settings tried, %d are beaten by no other.", len(c.Frontier), len(efficient))}
+	stride := len(efficient)/12 + 1
+	for i, x := range efficient {
+		if i%stride == 0 || i == len(efficient)-1 || x.MeetsCap != efficient[i+1].MeetsCap {
+			t.add(append(candidateRow(x), yesOrNo(x.MeetsCap))...)
+		}
+	}
+	return t
+}
+
+func candidateHead() []string { return []string{"setting", "power", "worst type I", "at drift"} }
+
+func candidateRow(x engine.Candidate) []string {
+	exact := x.Power.SE == 0 && x.WorstTypeI.SE == 0
+	return []string{x.Name, percentWithError(x.Power.Value, x.Power.SE, exact),
+		percentWithError(x.WorstTypeI.Value, x.WorstTypeI.SE, exact), Short(x.WorstDrift)}
+}
+
+// Goal states the question that a calibration answers.
+func (c Scale) Goal(result *engine.Calibration) string {
+	return fmt.Sprintf("Goal: the best %s for a true %s of %s, with type I error at most %s%% at every drift from %s to %s.",
+		result.Goal, c.Effect, c.Value(result.Effect), Short(100*result.MaxTypeI), Short(result.Drift[0]), Short(result.Drift[1]))
+}

@@ -1,0 +1,172 @@
+package present
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/borrowlab/borrowlab/engine"
+)
+
+// Estimates lists the posterior summaries of a fit.
+func (c Scale) Estimates(a *engine.Analysis) Table {
+	t := Table{Title: "Posterior estimates", Head: []string{"", "median", "95% interval", "mean", "sd"}, Labels: 1}
+	plain := func(name string, x *engine.Summary) {
+		if x != nil {
+			format := toPrecisionOf(*x)
+			t.add(name, format(x.Median), format(x.Lower)+" to "+format(x.Upper), format(x.Mean), format(x.SD))
+		}
+	}
+	contrast := func(name string, x *engine.Summary) {
+		if x == nil || !c.Ratio {
+			plain(name, x)
+			return
+		}
+		estimate, interval := c.cells(*x)
+		t.add(name, estimate, interval, "", "")
+	}
+	if e := a.Effect; e != nil {
+		contrast(c.Effect, &e.Summary)
+		_, densest := c.cells(engine.Summary{Lower: e.HPDLower, Upper: e.HPDUpper})
+		t.add("  highest-density interval", "", densest, "", "")
+		if c.Ratio {
+			plain("  log hazard ratio", &e.Summary)
+		}
+	}
+	contrast(c.Drift, a.Drift)
+	for _, name := range slices.Sorted(maps.Keys(a.Covariates)) {
+		coefficient := a.Covariates[name]
+		contrast("hazard ratio for "+engine.Clean(name), &coefficient)
+	}
+	if m := a.MedianSurvival; m != nil {
+		plain(c.Timed("control median"), m.Control)
+		plain(c.Timed("treatment median"), m.Treatment)
+	}
+	plain("control "+c.Level, a.Control)
+	plain("  given history alone", a.ControlPrior)
+	plain("Weibull shape", a.Shape)
+	plain("heterogeneity τ", a.Heterogeneity)
+	return t
+}
+
+// Decision gives the probability of benefit, and what follows from it.
+func Decision(s *engine.Study, a *engine.Analysis) Table {
+	t := Table{Title: "Decision", Labels: 1}
+	if a.ProbBenefit != nil && a.Success != nil {
+		t.add("probability of benefit", Probability(*a.ProbBenefit))
+		t.add("exceeds the threshold of "+s.Get("decision.threshold"), yesOrNo(*a.Success))
+	}
+	if a.NextAllocation != nil {
+		t.add("chance that the next patient is treated", Probability(*a.NextAllocation))
+	}
+	return t
+}
+
+// Borrowing says how much a fit took from history.
+func (c Scale) Borrowing(a *engine.Analysis) Table {
+	t := Table{Title: "Borrowing", Labels: 1}
+	row := func(name string, x *float64, format func(float64) string) {
+		if x != nil {
+			t.add(name, format(*x))
+		}
+	}
+	row("effective historical sample size (EHSS), "+a.EHSSUnit, a.EHSS, decimals(1))
+	if c.Ratio {
+		row("extra current controls for the same precision", a.EquivalentControls, decimals(1))
+	}
+	row("probability of the spike, or of exchangeability", a.BorrowProb, Probability)
+	row("effective number of events in the prior", a.PriorEvents, decimals(1))
+	row("effective sample size of the prior", a.PriorESS, decimals(1))
+	row("deviance information criterion (DIC)", a.DIC, decimals(1))
+	return t
+}
+
+// Survival tabulates both arms' curves at the study's report.times.
+func (c Scale) Survival(a *engine.Analysis) Table {
+	t := Table{Title: "Survival, with 95% intervals", Head: []string{c.Timed("time"), "control", "treatment"}}
+	if a.Survival == nil {
+		return t
+	}
+	for arm, points := range [][]engine.SurvivalPoint{a.Survival.Control, a.Survival.Treatment} {
+		for i, p := range points {
+			if i == len(t.Rows) {
+				t.add(Short(p.Time), "", "")
+			}
+			t.Rows[i][1+arm] = fmt.Sprintf("%s (%s to %s)", Fixed(p.Median, 3), Fixed(p.Lower, 3), Fixed(p.Upper, 3))
+		}
+	}
+	return t.compact()
+}
+
+// Intervals describes each interval of a piecewise hazard.
+func (c Scale) Intervals(a *engine.Analysis) Table {
+	t := Table{Title: "Control hazard by interval", Labels: 1,
+		Head: []string{c.Timed("interval"), "log hazard", "95% interval", "prior weight", "posterior weight"}}
+	for _, k := range a.Intervals {
+		t.add(Span(k), Fixed(k.LogHazard.Mean, 2), Fixed(k.LogHazard.Lower, 2)+" to "+Fixed(k.LogHazard.Upper, 2),
+			optional(k.PriorWeight, decimals(2)), optional(k.PosteriorWeight, decimals(2)))
+		if k.PriorWeight != nil {
+			t.Note = "A weight is the probability of the spike, or of exchangeability with history."
+		}
+	}
+	return t.compact()
+}
+
+// Span names an interval of time.
+func Span(k engine.Interval) string { return Short(k.Start) + " to " + Short(k.End) }
+
+// Variants sets the fits of several priors side by side.
+func (c Scale) Variants(variants []engine.Variant) Table {
+	t := Table{Title: "The same data under other settings", Labels: 1,
+		Head: []string{"setting", c.Effect + " (95% interval)", "P(benefit)", "success", "EHSS", "DIC"}}
+	for _, v := range variants {
+		if v.Fit != nil && v.Fit.Effect != nil {
+			a := v.Fit
+			t.add(v.Name, c.Estimate(a.Effect.Summary), optional(a.ProbBenefit, Probability),
+				yesOrNo(a.Success != nil && *a.Success), optional(a.EHSS, decimals(1)), optional(a.DIC, decimals(1)))
+		}
+	}
+	return t.compact()
+}
+
+// Tipping lists the fit along the prior's main parameter, and without each historical study.
+func (c Scale) Tipping(tip *engine.Tipping) (along, without Table) {
+	table := func(title, first string, points []engine.TippingPoint) Table {
+		t := Table{Title: title, Labels: 1, Head: []string{first, c.Effect + " (95% interval)", "P(benefit)", "success"}}
+		for _, p := range points {
+			t.add(optional(p.Value, Short)+p.Without, c.Estimate(p.Effect), Probability(p.ProbBenefit), yesOrNo(p.Success))
+		}
+		return t
+	}
+	return table("The effect against "+tip.Key, tip.Key, landmarks(tip.Points)),
+		table("Leaving out one historical study", "without", tip.LeaveOneOut)
+}
+
+// landmarks thins a fine curve to about ten rows, keeping its ends and both sides of each change of conclusion.
+func landmarks(points []engine.TippingPoint) []engine.TippingPoint {
+	var kept []engine.TippingPoint
+	stride := max(1, len(points)/8)
+	for i, p := range points {
+		if i%stride == 0 || i == len(points)-1 || points[i-1].Success != p.Success || points[i+1].Success != p.Success {
+			kept = append(kept, p)
+		}
+	}
+	return kept
+}
+
+// Sampler holds the sampler's figures against the fast path's.
+func Sampler(m engine.Comparison) Table {
+	t := Table{Title: fmt.Sprintf("The sampler (%d chains, %s draws) beside the fast answer", m.Chains, Count(m.Draws)),
+		Head: []string{"", "", "mean", "sd", "2.5%", "97.5%", "R-hat", "ESS", "agree"}, Labels: 2,
+		Note: "Quantities are named and scaled as in the JSON: hazard ratios are logs."}
+	for _, q := range m.Quantities {
+		format := decimals(decimalsFor(q.Sampler.SD, 3))
+		row := func(name, by string, x engine.Summary, rest ...string) {
+			t.add(append([]string{name, by, format(x.Mean), format(x.SD), format(x.Lower), format(x.Upper)}, rest...)...)
+		}
+		row(engine.Clean(q.Name), "sampler", q.Sampler, Fixed(q.RHat, 3), Count(int(q.ESS)), yesOrNo(q.Agree))
+		row("", "± error", q.SE, "", "", "")
+		row("", "fast", q.Fast, "", "", "")
+	}
+	return t
+}
