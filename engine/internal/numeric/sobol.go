@@ -1,6 +1,7 @@
 package numeric
 
 import (
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"sync"
@@ -16,17 +17,13 @@ var sobolStarts = [][]uint32{
 
 const sobolBits = 16
 
-func directions(coordinate int) (v [sobolBits]uint32) {
+// generator holds one coordinate's direction numbers.
+type generator [sobolBits]uint32
+
+func sobolGenerator(coordinate int) (v generator) {
 	if coordinate == 0 {
 		for i := range v {
 			v[i] = 1 << (sobolBits - 1 - i)
-		}
-		return v
-	}
-	if coordinate > len(sobolStarts) {
-		random := rand.New(rand.NewPCG(uint64(coordinate), 2))
-		for i := range v {
-			v[i] = (random.Uint32N(2<<i) | 1) << (sobolBits - 1 - i)
 		}
 		return v
 	}
@@ -45,9 +42,59 @@ func directions(coordinate int) (v [sobolBits]uint32) {
 	return v
 }
 
+// waves visits the parities of the coordinate's five leading bits, each as the mask of the index bits that it depends
+// on, with about its weight in a smooth function. Two coordinates are correlated where they share a mask.
+func (v generator) waves(visit func(mask int, weight float64)) {
+	for subset := uint32(1); subset < 32; subset++ {
+		mask := 0
+		for i := range drawPower {
+			mask |= bits.OnesCount32(v[i]>>(sobolBits-5)&subset) & 1 << i
+		}
+		visit(mask, float64(subset&-subset))
+	}
+}
+
+// generators grows in order, since each coordinate past Sobol's is the least correlated of some random ones.
+var generators struct {
+	sync.Mutex
+	made []generator
+	used [Draws]float64
+}
+
+func directions(coordinate int) generator {
+	generators.Lock()
+	defer generators.Unlock()
+	for next := len(generators.made); next <= coordinate; next++ {
+		var best generator
+		if next <= len(sobolStarts) {
+			best = sobolGenerator(next)
+		} else {
+			best = leastCorrelated(rand.New(rand.NewPCG(uint64(next), 2)), &generators.used)
+		}
+		best.waves(func(mask int, weight float64) { generators.used[mask] += weight })
+		generators.made = append(generators.made, best)
+	}
+	return generators.made[coordinate]
+}
+
+func leastCorrelated(random *rand.Rand, used *[Draws]float64) (best generator) {
+	least := math.Inf(1)
+	for try := 0; try < 24 && least > 0; try++ {
+		var v generator
+		for i := range v {
+			v[i] = (random.Uint32N(2<<i) | 1) << (sobolBits - 1 - i)
+		}
+		overlap := 0.0
+		if v.waves(func(mask int, weight float64) { overlap += weight * used[mask] }); overlap < least {
+			best, least = v, overlap
+		}
+	}
+	return best
+}
+
 // Strata gives one coordinate of n = 2^power well-spread points in the unit cube, each as the index of its stratum:
 // the coordinate is (index + ½)/n. They are digitally shifted Sobol points; coordinates past the sixteenth have
-// random direction numbers.
+// direction numbers of our own choosing.
 func Strata(coordinate, power int) []uint16 {
 	v := directions(coordinate)
 	strata := make([]uint16, 1<<power)
