@@ -205,17 +205,18 @@ func (c conflict) effect() (mean, sd float64) {
 }
 
 func TestCrossesBetweenModes(t *testing.T) {
-	for _, c := range conflicts {
+	// In the first three the drift is such that pooling and not pooling are about equally likely.
+	for _, c := range []conflict{
+		{1, specimen.Gamma(30, 0.003), -2.606, 40, 40},
+		{8, specimen.Gamma(5, 0.001), -1.998, 10, 50},
+		{12, specimen.SpikeSlab(0.5, 2, 5000, 0.1), -1.477, 3, 300},
+		{3, specimen.Gamma(2, 0.01), 0.5, 2.5, 0},
+	} {
 		t.Run(fmt.Sprint(c.rows, c.spec.Kind, c.drift), func(t *testing.T) {
 			mean, sd := c.effect()
 			hasMoments(t, sample(t, c.problem(), Options{Draws: 4000}).Find("effect"), mean, sd)
 		})
 	}
-}
-
-var conflicts = []conflict{
-	{1, specimen.Gamma(1, 0.001), 0.7, 20, 20},
-	{3, specimen.Gamma(2, 0.01), 0.5, 2.5, 0},
 }
 
 func TestBinaryCommensurateAgainstAGrid(t *testing.T) {
