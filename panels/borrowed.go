@@ -1,0 +1,52 @@
+package panels
+
+import "github.com/borrowlab/borrowlab/panels/internal/plot"
+
+// borrowed says how much was borrowed, and what each figure means.
+func (s *sheet) borrowed() {
+	s.title("How much was borrowed")
+	fit := s.Results.Own.Fit
+	if fit == nil {
+		s.absent("")
+		return
+	}
+	var paragraphs []paragraph
+	add := func(figure, meaning string) {
+		if s.canvas.Width >= 100 {
+			paragraphs = append(paragraphs, paragraph{figure + ": " + meaning, plot.Plain})
+		} else {
+			paragraphs = append(paragraphs, paragraph{figure, plot.Strong}, paragraph{meaning, plot.Muted})
+		}
+	}
+	if fit.Conflict != "" {
+		paragraphs = append(paragraphs, paragraph{"! " + fit.Conflict, plot.Warning})
+	}
+	switch {
+	case fit.EHSS != nil && *fit.EHSS <= -0.5:
+		add("EHSS "+whole(*fit.EHSS), "negative, as conflict with history made the result less precise")
+	case fit.EHSS != nil:
+		add("EHSS "+whole(*fit.EHSS)+ofHistory(fit), "the gain in precision, counted in history's "+fit.EHSSUnit)
+	}
+	if fit.EquivalentControls != nil && s.survival() {
+		add(whole(*fit.EquivalentControls)+" equivalent controls", "randomized controls that would buy the same precision")
+	}
+	if fit.PriorEvents != nil {
+		add(whole(*fit.PriorEvents)+" effective events", "what the prior from history alone is worth")
+	}
+	if fit.PriorESS != nil {
+		add("Prior ESS "+whole(*fit.PriorESS), "what the prior from history alone is worth, in patients")
+	}
+	if fit.BorrowProb != nil {
+		add(s.weightName()+" "+fixed(*fit.BorrowProb, 2), "the posterior chance that the controls are like history")
+	}
+	if fit.Drift != nil {
+		add("Drift "+plainInterval(*fit.Drift), "how far the current controls lie from history")
+	}
+	if fit.Heterogeneity != nil {
+		add("Heterogeneity "+plainInterval(*fit.Heterogeneity), "the standard deviation between studies")
+	}
+	if paragraphs == nil {
+		s.say("Nothing is borrowed.")
+	}
+	s.prose(s.text(), paragraphs...)
+}

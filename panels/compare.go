@@ -1,0 +1,91 @@
+package panels
+
+import (
+	"math"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+// pinSummary gives each setting one row: its fit, and the best and worst of its design.
+func (s *sheet) pinSummary() {
+	s.title("Side by side")
+	if s.Results.Own.Fit == nil {
+		s.absent("")
+		return
+	}
+	name, squared := s.squaredError()
+	t := table{words: 1, head: []string{"", "EHSS", "max type I", "power", "P(benefit)", s.effectName(), "max |bias|", "max " + name, "DIC"}}
+	for _, v := range s.compared() {
+		fit := v.Fit
+		if fit == nil {
+			fit = &engine.Analysis{}
+		}
+		effect := missing
+		if fit.Effect != nil {
+			effect = s.effectText(fit.Effect.Summary)
+		}
+		bias := biasMeasure.span(v)
+		t.add(v.style.Ink, v.label(), optional(fit.EHSS, whole), percent(typeIMeasure.span(v).high), percent(nearestToNoDrift(v.Curves)),
+			optional(fit.ProbBenefit, probability), effect, biasMeasure.format(max(-bias.low, bias.high)),
+			significant(squared.span(v).high), optional(fit.DIC, func(x float64) string { return fixed(x, 1) }))
+	}
+	s.table(s.text(), &t)
+	s.legend(entry{"·", "max is over the drifts plotted; power is at the drift nearest 0", "max over drift; power nearest drift 0", plot.Muted})
+}
+
+func nearestToNoDrift(curves *engine.Curves) float64 {
+	power, distance := math.NaN(), math.Inf(1)
+	for _, at := range powerMeasure.scenarios(curves) {
+		if math.Abs(at.Drift) < distance {
+			power, distance = at.Success, math.Abs(at.Drift)
+		}
+	}
+	return power
+}
+
+// pinScenarios has a row for each scenario and a column for each setting: type I error first, and then power.
+func (s *sheet) pinScenarios() {
+	s.title("Type I error and power, by scenario and setting", "By scenario")
+	if !s.hasCurves(typeIMeasure, noCurves) {
+		return
+	}
+	c := s.text()
+	if left := c.Width / 2; left >= 24+11*len(s.compared()) || left >= 56 && len(s.compared()) <= 5 {
+		s.table(c.Part(0, 0, left-1, c.Height), s.successTable(left-1, "type I error", typeIMeasure))
+		s.table(c.Part(left+1, 0, c.Width, c.Height), s.successTable(left-1, "power"+s.atEffect(), powerMeasure))
+		return
+	}
+	t := s.successTable(c.Width, "type I error", typeIMeasure)
+	t.rows = append(t.rows, s.successTable(c.Width, "power"+s.atEffect(), powerMeasure).rows...)
+	s.table(c, t)
+}
+
+func (s *sheet) successTable(width int, heading string, m measure) *table {
+	settings, first := s.compared(), "drift"
+	if s.byMedian() {
+		first = "median"
+	}
+	t := &table{head: []string{first}, inks: []plot.Ink{plot.Muted}}
+	room := (width-7)/len(settings) - 1
+	for _, v := range settings {
+		name := v.Name
+		if s.canvas.Look.Width(name) > room {
+			name = s.canvas.Look.Cut(string(v.style.Mark)+" "+v.short, max(room, 6))
+		}
+		t.head, t.inks = append(t.head, name), append(t.inks, v.style.Ink)
+	}
+	t.add(plot.Strong, heading)
+	for i, at := range m.scenarios(s.Results.Own.Curves) {
+		cells := []string{s.driftText(at)}
+		for _, v := range settings {
+			if theirs := m.scenarios(v.Curves); i < len(theirs) && theirs[i].Drift == at.Drift {
+				cells = append(cells, percent(theirs[i].Success))
+			} else {
+				cells = append(cells, missing)
+			}
+		}
+		t.add(plot.Plain, cells...)
+	}
+	return t
+}

@@ -1,0 +1,227 @@
+package panels
+
+import (
+	"math"
+	"slices"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+// measure is one operating characteristic.
+type measure struct {
+	// alternative takes it from the scenarios with an effect.
+	alternative bool
+	of          func(engine.Figures) float64
+	format      func(float64) string
+}
+
+func success(f engine.Figures) float64 { return f.Success }
+
+var (
+	typeIMeasure = measure{false, success, percent}
+	powerMeasure = measure{true, success, percent}
+	biasMeasure  = measure{false, func(f engine.Figures) float64 { return f.Bias }, func(x float64) string { return fixed(x, 3) }}
+	mseMeasure   = measure{false, func(f engine.Figures) float64 { return f.MSE }, significant}
+	rmseMeasure  = measure{false, func(f engine.Figures) float64 { return f.RMSE }, significant}
+	ehssMeasure  = measure{false, func(f engine.Figures) float64 {
+		if f.EHSS == nil {
+			return math.NaN()
+		}
+		return *f.EHSS
+	}, whole}
+)
+
+func (m measure) scenarios(curves *engine.Curves) []engine.Scenario {
+	switch {
+	case curves == nil:
+		return nil
+	case m.alternative:
+		return curves.Alternative
+	default:
+		return curves.Null
+	}
+}
+
+func (m measure) span(settings ...setting) span {
+	r := spanOf()
+	for _, v := range settings {
+		for _, scenario := range m.scenarios(v.Curves) {
+			r = r.with(m.of(scenario.Figures))
+		}
+	}
+	return r
+}
+
+func (s *Scene) squaredError() (string, measure) {
+	if s.Root {
+		return "RMSE", rmseMeasure
+	}
+	return "MSE", mseMeasure
+}
+
+// plotted lists the settings whose curves are drawn, the study's own first.
+func (s *Scene) plotted() []setting {
+	settings := []setting{s.own(), s.none(), s.pooled()}
+	if s.Comparing {
+		settings = s.compared()
+	} else if s.Pins {
+		settings = append(settings, s.pins()...)
+	}
+	return slices.DeleteFunc(settings, func(v setting) bool { return v.Curves == nil })
+}
+
+// chosen lists those of them that must stay within the axes; pooling may run off.
+func (s *Scene) chosen() []setting {
+	return slices.DeleteFunc(s.plotted(), func(v setting) bool { return v.style == pooledStyle })
+}
+
+func (s *Scene) byMedian() bool {
+	curves := s.Results.Own.Curves
+	return s.Medians && curves != nil && len(curves.Null) > 0 && curves.Null[0].ControlMedian > 0
+}
+
+func (s *Scene) position(scenario engine.Scenario) float64 {
+	if s.byMedian() {
+		return math.Log(scenario.ControlMedian)
+	}
+	return scenario.Drift
+}
+
+func (s *Scene) driftName() string {
+	if s.byMedian() {
+		return "control median"
+	}
+	return "drift"
+}
+
+func (s *Scene) driftLabel() string {
+	switch s.Study.Text("endpoint") {
+	case "survival":
+		return "drift: log hazard ratio, control to history"
+	case "binary":
+		return "drift: control rate − history's"
+	default:
+		return "drift: control mean − history's"
+	}
+}
+
+func (s *sheet) driftAxis() plot.Axis {
+	r := spanOf()
+	for _, scenario := range s.Results.Own.Curves.Null {
+		r = r.with(s.position(scenario))
+	}
+	axis := r.axis(plot.Linear)
+	axis.Label = s.driftLabel()
+	if s.byMedian() {
+		axis.Scale, axis.Label = plot.Exp, "true control median, "+s.timeUnit()
+	}
+	if len(axis.Label) > s.canvas.Width-6 {
+		axis.Label = s.driftName()
+	}
+	return axis
+}
+
+// trace is a measure against drift, with its 95% Monte Carlo band.
+type trace struct{ x, y, lower, upper []float64 }
+
+func (s *Scene) trace(m measure, curves *engine.Curves) trace {
+	scenarios := slices.Clone(m.scenarios(curves))
+	if s.byMedian() {
+		slices.Reverse(scenarios)
+	}
+	var t trace
+	for _, scenario := range scenarios {
+		y, margin := m.of(scenario.Figures), 1.96*m.of(scenario.SE)
+		t.x, t.y = append(t.x, s.position(scenario)), append(t.y, y)
+		t.lower, t.upper = append(t.lower, y-margin), append(t.upper, y+margin)
+	}
+	return t
+}
+
+// hasCurves says whether there is anything to draw, and explains if there is not.
+func (s *sheet) hasCurves(m measure, otherwise string) bool {
+	if m.span(s.own()).width() >= 0 {
+		return true
+	}
+	s.absent(otherwise)
+	return false
+}
+
+// provisional says that more simulated trials are to come.
+func (s *Scene) provisional() bool {
+	return slices.ContainsFunc(s.plotted(), func(v setting) bool { return v.Curves.Done < v.Curves.Total })
+}
+
+// againstDrift draws measures for every plotted setting, with a dotted line at a level.
+func (s *sheet) againstDrift(y plot.Axis, level float64, measures ...measure) plot.Chart {
+	ch := s.canvas.Chart(s.driftAxis(), y, 4)
+	settings := s.plotted()
+	for _, m := range measures {
+		for _, v := range slices.Backward(settings) {
+			t := s.trace(m, v.Curves)
+			if v.style == ownStyle && v.Curves.Total > 0 {
+				ch.Band(t.x, t.lower, t.upper, v.style.Ink)
+			}
+			if v.style == ownStyle {
+				v.style.Mark = 0
+			}
+			ch.Curve(t.x, t.y, v.style)
+		}
+	}
+	s.readOff(ch, measures)
+	ch.Level(level)
+	entries := make([]entry, len(settings))
+	for i, v := range settings {
+		entries[i] = entry{string(v.style.Mark), v.Name, v.short, v.style.Ink}
+	}
+	entries[0].sample = "━"
+	s.legend(entries...)
+	return ch
+}
+
+// readOff draws the cursor, and puts the value under it in the title.
+func (s *sheet) readOff(ch plot.Chart, measures []measure) {
+	curves := s.Results.Own.Curves
+	for _, scenario := range curves.Null {
+		s.out.Spots = append(s.out.Spots, Spot{ch.Left + ch.Column(s.position(scenario)), 0})
+	}
+	for _, m := range measures {
+		scenarios := m.scenarios(curves)
+		if s.Cursor < 0 || s.Cursor >= len(scenarios) {
+			continue
+		}
+		at := scenarios[s.Cursor]
+		ch.Upright(s.position(at), plot.Muted)
+		ch.Mark(s.position(at), m.of(at.Figures), '◉', plot.Strong)
+		value := m.format(m.of(at.Figures))
+		withError := value
+		if se := m.of(at.SE); se > 0 {
+			withError += " ± " + m.format(se)
+		}
+		if name := s.out.Title; len(measures) == 1 {
+			s.title(name+": "+withError+" at "+s.driftName()+" "+s.driftText(at), name+": "+withError, name+": "+value, value)
+		}
+	}
+}
+
+func (s *Scene) driftText(scenario engine.Scenario) string {
+	if s.byMedian() {
+		return significant(scenario.ControlMedian)
+	}
+	return brief(scenario.Drift)
+}
+
+// curveTitle names a measure, and its axis too unless the cursor's reading is to follow.
+func (s *sheet) curveTitle(names ...string) {
+	var wordings []string
+	for _, name := range names {
+		if s.Cursor < 0 {
+			wordings = append(wordings, name+" by "+s.driftName())
+		}
+	}
+	if s.Cursor >= 0 && s.canvas.Width < 56 {
+		names = names[len(names)-1:]
+	}
+	s.title(append(wordings, names...)...)
+}

@@ -1,0 +1,65 @@
+package panels
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+func (s *sheet) arms() {
+	s.title("Studies and arms")
+	t := table{words: 3, head: []string{"study", "arm", "used as", "n", "events", "median"}}
+	switch s.Study.Text("endpoint") {
+	case "normal":
+		t.head = append(t.head[:4], "mean", "sd")
+	case "binary":
+		t.head = t.head[:5]
+	default:
+		s.legend(entry{"·", "Kaplan–Meier medians, " + s.timeUnit(), s.timeUnit(), plot.Muted})
+	}
+	inks := map[string]plot.Ink{"control": plot.Blue, "treatment": plot.Orange, "excluded": plot.Faint, "left out": plot.Faint}
+	cut := func(text string) string { return s.canvas.Look.Cut(text, max(9, (s.canvas.Width-32)/2)) }
+	for _, arm := range s.Study.Reading().Arms {
+		cells := []string{cut(arm.Study), cut(arm.Arm), arm.Use, missing, optional(arm.Events, whole), optional(arm.Median, significant)}
+		if arm.Patients > 0 {
+			cells[3] = whole(float64(arm.Patients))
+		}
+		if arm.Mean != nil && len(t.head) > 5 {
+			cells[4], cells[5] = optional(arm.Mean, significant), optional(arm.SD, significant)
+		}
+		t.add(inks[arm.Use], cells[:len(t.head)]...)
+	}
+	s.table(s.text(), &t)
+}
+
+// files says how each file was read, and where the data came from.
+func (s *sheet) files() {
+	s.title("How the data were read")
+	var paragraphs []paragraph
+	for _, file := range s.Study.Reading().Files {
+		paragraphs = append(paragraphs,
+			paragraph{filepath.Base(file.Path) + ": " + whole(float64(file.Rows)) + " rows of " + file.Shape + ", " + file.Format, plot.Strong})
+		var columns []string
+		for _, column := range file.Columns {
+			text := column.Role + " ← “" + column.Name + "”"
+			if column.Coding != "" {
+				text += " (" + column.Coding + ")"
+			}
+			columns = append(columns, text)
+		}
+		if s.canvas.Height < 16 {
+			columns = []string{strings.Join(columns, "; ")}
+		}
+		for _, text := range columns {
+			paragraphs = append(paragraphs, paragraph{text, plot.Plain})
+		}
+	}
+	for _, notice := range s.Notices() {
+		paragraphs = append(paragraphs, paragraph{"! " + notice, plot.Warning})
+	}
+	if source := s.Study.Text("source"); source != "" {
+		paragraphs = append(paragraphs, paragraph{}, paragraph{source, plot.Muted})
+	}
+	s.prose(s.text(), paragraphs...)
+}

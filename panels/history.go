@@ -1,0 +1,40 @@
+package panels
+
+import "github.com/borrowlab/borrowlab/panels/internal/plot"
+
+// history draws each historical study under the band that history alone predicts for the current controls.
+func (s *sheet) history() {
+	s.title("History, and the prior that it gives the controls", "History and the prior", "History")
+	if s.Results.Borrowing == nil {
+		s.absent("There is no history to borrow from.")
+		return
+	}
+	band := s.Results.Borrowing.PriorBand
+	ch := s.survivalChart(s.canvas, band, 0)
+	studies := plot.Style{Ink: plot.Faint, Stroke: plot.Thin}
+	current := plot.Style{Ink: plot.Orange, Stroke: plot.Dashed}
+	count := 0
+	for _, o := range s.Observed {
+		if o.Role == "history" {
+			drawSteps(ch, o.Steps, studies)
+			count++
+		}
+	}
+	entries := []entry{explain(studies, whole(float64(count))+" historical", "history")}
+	for _, o := range s.Observed {
+		if o.Role == "control" && len(o.Steps.Time) > 0 {
+			drawSteps(ch, o.Steps, current)
+			entries = append(entries, explain(current, "current controls", "current"))
+		}
+	}
+	if len(band) > 0 {
+		time, median, lower, upper := columns(band)
+		ch.Band(time, lower, upper, ownStyle.Ink)
+		ch.Curve(time, median, ownStyle)
+		entries = append([]entry{explain(ownStyle, "prior, 95% band", "prior")}, entries...)
+	}
+	if fit := s.Results.Own.Fit; fit != nil && fit.PriorEvents != nil {
+		ch.Corner(0, "worth "+whole(*fit.PriorEvents)+" events", plot.Strong)
+	}
+	s.legend(entries...)
+}

@@ -1,0 +1,77 @@
+package panels
+
+import (
+	"math"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+var (
+	priorStyle      = plot.Style{Ink: plot.Rose, Stroke: plot.Dashed, Mark: '◇'}
+	posteriorStyle  = plot.Style{Ink: plot.Blue, Stroke: plot.Thick}
+	likelihoodStyle = plot.Style{Ink: plot.Muted, Stroke: plot.Thin, Mark: '○'}
+)
+
+// hyperprior draws the prior and posterior of the parameter that governs borrowing. A point mass is a stem whose
+// height is its probability.
+func (s *sheet) hyperprior() {
+	s.title("Hyperprior")
+	if s.Results.Borrowing == nil || s.Results.Borrowing.Hyper == nil {
+		s.absent("This kind of prior has no hyperparameter.")
+		return
+	}
+	h := s.Results.Borrowing.Hyper
+	s.title("Hyperprior and posterior of "+h.Label, "Hyperprior: "+h.Label, h.Label)
+	ch := s.canvas.Chart(s.hyperAxis(h), plot.Axis{High: 1, Scale: plot.Bare}, 0)
+	// A density has no axis, so the taller one sets the scale; beside stems it is lowered to about its probability.
+	mass := 1.0
+	for _, atom := range h.Atoms {
+		mass -= min(atom.Prior, atom.Posterior)
+	}
+	scale := max(mass, 0.15) / spanOf(h.Prior.Y...).with(h.Posterior.Y...).high
+	ch.Band(h.Posterior.X, make([]float64, len(h.Posterior.X)), scaled(h.Posterior.Y, scale), posteriorStyle.Ink)
+	ch.Curve(h.Posterior.X, scaled(h.Posterior.Y, scale), posteriorStyle)
+	ch.Curve(h.Prior.X, scaled(h.Prior.Y, scale), priorStyle)
+	for _, atom := range h.Atoms {
+		ch.Stem(atom.X, atom.Prior, -1, '╎', priorStyle.Ink)
+		ch.Stem(atom.X, atom.Posterior, 0, '┃', posteriorStyle.Ink)
+		if atom.Prior < 1 {
+			ch.Note(atom.X, max(atom.Prior, atom.Posterior)+0.1, fixed(atom.Prior, 2)+" → "+fixed(atom.Posterior, 2), plot.Strong)
+		}
+	}
+	s.legend(explain(priorStyle, "prior", "prior"), explain(posteriorStyle, "posterior", "posterior"))
+}
+
+func (s *sheet) hyperAxis(h *engine.Hyperparameter) plot.Axis {
+	must := bulk(h.Prior).join(bulk(h.Posterior))
+	for _, atom := range h.Atoms {
+		must = must.with(atom.X)
+	}
+	roomy, scale := span{0, 1.5 * must.high}, plot.Linear
+	if h.Log {
+		roomy, scale = span{math.Floor(must.low) - 1, math.Ceil(must.high) + 1}, plot.Decades
+	}
+	axis := s.steady(h.Label, must, roomy, false).axis(scale)
+	axis.Label = h.Label
+	return axis
+}
+
+// bulk is where a density is tall enough to see.
+func bulk(density engine.Line) span {
+	r, floor := spanOf(), spanOf(density.Y...).high/12
+	for i, y := range density.Y {
+		if y > floor {
+			r = r.with(density.X[i])
+		}
+	}
+	return r
+}
+
+func scaled(values []float64, by float64) []float64 {
+	out := make([]float64, len(values))
+	for i, v := range values {
+		out[i] = v * by
+	}
+	return out
+}

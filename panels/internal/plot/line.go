@@ -1,0 +1,138 @@
+package plot
+
+import (
+	"math"
+	"sort"
+)
+
+// Stroke is the way that a line is drawn.
+type Stroke int
+
+// The strokes.
+const (
+	Thick Stroke = iota
+	Thin
+	Dashed
+	Dotted
+)
+
+// Style tells one series from another, by glyph as well as by colour.
+type Style struct {
+	Ink    Ink
+	Stroke Stroke
+	// Mark is repeated along the line; 0 is none.
+	Mark rune
+}
+
+// Sample is the line in short, for a legend.
+func (s Style) Sample() string {
+	stroke := charSets[s.Stroke].Horizontal
+	if s.Mark == 0 {
+		return stroke + stroke
+	}
+	return stroke + string(s.Mark)
+}
+
+// interpolate reads a polyline at a position, and gives NaN beyond its ends.
+func interpolate(x, y []float64, at float64) float64 {
+	n := min(len(x), len(y))
+	if n == 0 {
+		return math.NaN()
+	}
+	if slack := (x[n-1] - x[0]) * 1e-9; !(at >= x[0]-slack && at <= x[n-1]+slack) {
+		return math.NaN()
+	}
+	i := min(sort.SearchFloat64s(x[:n], at), n-1)
+	if i == 0 || x[i] == x[i-1] || x[i] == at {
+		return y[i]
+	}
+	return y[i-1] + (y[i]-y[i-1])*(at-x[i-1])/(x[i]-x[i-1])
+}
+
+// StepAt reads a step function, in which y[i] holds from x[i], and gives NaN before its start.
+func StepAt(x, y []float64, at float64) float64 {
+	i := sort.Search(min(len(x), len(y)), func(i int) bool { return x[i] > at })
+	if i == 0 {
+		return math.NaN()
+	}
+	return y[i-1]
+}
+
+// Curve draws a smooth line through points at increasing x, in braille dots where the terminal has them.
+func (ch Chart) Curve(x, y []float64, style Style) {
+	if ch.area.Look.ASCII || ch.area.Look.Blocky {
+		ch.Line(x, y, style)
+		return
+	}
+	before, drawn := math.NaN(), 0
+	for column := range 2 * ch.area.Width {
+		at := max(ch.X.Low, min(ch.X.High, ch.xAt(float64(column)/2-0.25)))
+		depth := math.Floor(4*ch.depth(interpolate(x, y, at)) - 0.01)
+		if Finite(depth) {
+			from := depth
+			if Finite(before) && before != depth {
+				from = before + math.Copysign(1, depth-before)
+			}
+			for row := int(min(from, depth)); row <= int(max(from, depth)); row++ {
+				ch.stamp(column, row, drawn, style)
+				drawn++
+			}
+		}
+		before = depth
+	}
+	ch.marks(x, y, style)
+}
+
+// stamp draws the n-th dot of a line.
+func (ch Chart) stamp(column, row, n int, style Style) {
+	if style.Stroke == Dashed && n%5 >= 3 || style.Stroke == Dotted && n%2 == 1 {
+		return
+	}
+	ch.dot(column, row, style.Ink)
+	if style.Stroke == Thick {
+		ch.dot(column, row+1, style.Ink)
+	}
+}
+
+var dotBits = [2][4]rune{{0x01, 0x02, 0x04, 0x40}, {0x08, 0x10, 0x20, 0x80}}
+
+func (ch Chart) dot(column, row int, ink Ink) {
+	at := ch.area.at(column/2, row/4)
+	if row < 0 || at == nil {
+		return
+	}
+	// A cell has one colour, so dots of another line would be taken for this one's.
+	if at.glyph&^0xff != brailleBase || at.ink != ink {
+		at.glyph = brailleBase
+	}
+	at.glyph |= dotBits[column%2][row%4]
+	at.ink = ink
+}
+
+// marks repeats the style's mark along a line, staggered by glyph so that lines which coincide all show.
+func (ch Chart) marks(x, y []float64, style Style) {
+	if style.Mark == 0 {
+		return
+	}
+	apart := max(9, ch.area.Width/4)
+	for column := 1 + int(style.Mark)*5%(apart-1); column < ch.area.Width; column += apart {
+		at := ch.xAt(float64(column))
+		ch.Mark(at, interpolate(x, y, at), style.Mark, style.Ink)
+	}
+}
+
+// Line draws through points at increasing x with box characters, which carry to the back of a room.
+func (ch Chart) Line(x, y []float64, style Style) {
+	ch.graph(func(at float64) float64 { return interpolate(x, y, at) }, style)
+	ch.marks(x, y, style)
+}
+
+// Steps draws a step function, in which y[i] holds from x[i], as far as end.
+func (ch Chart) Steps(x, y []float64, end float64, style Style) {
+	ch.graph(func(at float64) float64 {
+		if at > end {
+			return math.NaN()
+		}
+		return StepAt(x, y, at)
+	}, style)
+}

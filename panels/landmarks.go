@@ -1,0 +1,50 @@
+package panels
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+func (s *sheet) landmarks() {
+	s.title("Fitted survival, with 95% intervals", "Fitted survival")
+	fit := s.Results.Own.Fit
+	if fit == nil || fit.Survival == nil {
+		s.absent("This endpoint has no survival curve.")
+		return
+	}
+	t := table{head: []string{s.timeUnit(), "control"}, words: 1, inks: []plot.Ink{plot.Muted, plot.Blue, plot.Orange}}
+	if len(fit.Survival.Treatment) > 0 {
+		t.head = append(t.head, "treatment")
+	}
+	for i, control := range fit.Survival.Control {
+		cells := []string{brief(control.Time), survivalText(control)}
+		if i < len(fit.Survival.Treatment) {
+			cells = append(cells, survivalText(fit.Survival.Treatment[i]))
+		}
+		t.add(plot.Plain, cells...)
+	}
+	if medians := fit.MedianSurvival; medians != nil {
+		t.add(plot.Strong, []string{"median", medianText(medians.Control), medianText(medians.Treatment)}[:len(t.head)]...)
+	}
+	if fit.Shape != nil {
+		t.add(plot.Muted, "Weibull shape "+plainInterval(*fit.Shape))
+	}
+	for _, name := range slices.Sorted(maps.Keys(fit.Covariates)) {
+		t.add(plot.Muted, name+": log HR "+plainInterval(fit.Covariates[name]))
+	}
+	s.table(s.text(), &t)
+}
+
+func survivalText(p engine.SurvivalPoint) string {
+	return fixed(100*p.Median, 0) + "% (" + fixed(100*p.Lower, 0) + "–" + fixed(100*p.Upper, 0) + ")"
+}
+
+func medianText(median *engine.Summary) string {
+	if median == nil {
+		return "not reached"
+	}
+	return significant(median.Median) + " (" + significant(median.Lower) + "–" + significant(median.Upper) + ")"
+}

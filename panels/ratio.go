@@ -1,0 +1,58 @@
+package panels
+
+import (
+	"math"
+
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+// ratio draws power and type I error against the randomization ratio, over their table where there is room.
+func (s *sheet) ratio() {
+	s.title("Power by ratio, if history is right (no drift)", "Power by ratio, no drift", "Power by ratio")
+	points := s.Results.Ratios
+	if len(points) == 0 {
+		s.absent(noCurves)
+		return
+	}
+	axis := plot.Axis{Low: -0.3, High: float64(len(points)) - 0.7}
+	t := table{head: []string{"treated:control", "power", "no borrowing", "type I", "EHSS"}, words: 1}
+	var x, own, alone, typeI []float64
+	for i, p := range points {
+		label, power := ratioText(p.Ratio), math.NaN()
+		if p.NoBorrowingPower != nil {
+			power = p.NoBorrowingPower.Success
+		}
+		ink := plot.Plain
+		if p.Ratio == s.number("design.ratio") {
+			ink = plot.Strong
+		}
+		t.add(ink, label, percent(p.Alternative.Success), percent(power), percent(p.Null.Success), optional(p.Null.EHSS, whole))
+		if math.IsInf(p.Ratio, 1) {
+			label = "1:0"
+		}
+		axis.Ticks = append(axis.Ticks, plot.Tick{At: float64(i), Label: label})
+		x, own = append(x, float64(i)), append(own, p.Alternative.Success)
+		alone, typeI = append(alone, power), append(typeI, p.Null.Success)
+	}
+	c := s.canvas
+	if rows := len(points) + 1; c.Height >= rows+12 {
+		c, _ = c.Split(c.Height - rows)
+		s.table(s.text().Part(0, c.Height, c.Width, rows), &t)
+	}
+	axis.Label = "treated : control (1:0 is a single arm)"
+	ch := c.Chart(axis, plot.Axis{High: 1, Scale: plot.Percent}, 4)
+	errorStyle := plot.Style{Ink: plot.Warning, Stroke: plot.Dotted, Mark: '×'}
+	joinPoints(ch, x, typeI, errorStyle)
+	joinPoints(ch, x, alone, noneStyle)
+	joinPoints(ch, x, own, ownStyle)
+	ch.Level(0.8)
+	s.legend(explain(ownStyle, "this prior", "this"), explain(noneStyle, "no borrowing", "none"), explain(errorStyle, "its type I error", "type I"))
+}
+
+// joinPoints draws a line with its mark at each point.
+func joinPoints(ch plot.Chart, x, y []float64, style plot.Style) {
+	ch.Line(x, y, plot.Style{Ink: style.Ink, Stroke: style.Stroke})
+	for i := range x {
+		ch.Mark(x[i], y[i], style.Mark, style.Ink)
+	}
+}

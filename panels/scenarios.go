@@ -1,0 +1,50 @@
+package panels
+
+import (
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+// scenarios tabulates the study's own curves, and keeps the cursor's row in view.
+func (s *sheet) scenarios() {
+	s.title("Operating characteristics (bias and beyond: with no effect)", "Operating characteristics")
+	if !s.hasCurves(typeIMeasure, noCurves) {
+		return
+	}
+	curves, c := s.Results.Own.Curves, s.text()
+	name, squared := s.squaredError()
+	t := table{head: []string{" " + s.driftName(), "type I", "power", "EHSS", "bias", name, "coverage", "width", "treated"}}
+	rate := func(at engine.Scenario) string {
+		if curves.Total > 0 && c.Width >= 76 {
+			return percent(at.Success) + " ±" + fixed(100*at.SE.Success, 1)
+		}
+		return percent(at.Success)
+	}
+	decimals := decimalsFor(squared.span(s.own()).high, 3)
+	add := func(ink plot.Ink, label, typeI, power string, at engine.Scenario) {
+		t.add(ink, label, typeI, power, optional(at.EHSS, whole), biasMeasure.format(at.Bias), fixed(squared.of(at.Figures), decimals),
+			percent(at.Coverage), significant(at.Width), fixed(100*at.ShareTreated, 0)+"%")
+	}
+	for i, at := range curves.Null {
+		ink, label, power := plot.Plain, s.driftText(at), missing
+		if i == s.Cursor {
+			ink, label = plot.Strong, "▸ "+label
+		}
+		if i < len(curves.Alternative) {
+			power = rate(curves.Alternative[i])
+		}
+		add(ink, label, rate(at), power, at)
+	}
+	for _, at := range curves.Listed {
+		t.add(plot.Muted, "listed scenario with effect "+brief(at.Effect)+":")
+		if at.Effect == s.number("decision.margin") {
+			add(plot.Plain, s.driftText(at), rate(at), missing, at)
+		} else {
+			add(plot.Plain, s.driftText(at), missing, rate(at), at)
+		}
+	}
+	s.tableFrom(c, &t, max(s.Scroll, s.Cursor-c.Height+2))
+	if curves.Total > 0 && c.Width >= 76 {
+		s.legend(entry{"±", "Monte Carlo standard error", "MC error", plot.Muted})
+	}
+}

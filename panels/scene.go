@@ -1,0 +1,150 @@
+package panels
+
+import (
+	"math"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+// Scene is what panels draw. It remembers their axes, so that these hold still from one result to the next.
+type Scene struct {
+	Study    *engine.Study
+	Observed []engine.Observed
+	Results  engine.Snapshot
+
+	Calibration *engine.Calibration
+	Check       *engine.Check
+	Tried       []Tried
+
+	// Cursor is the index of the drift that is read off, and Candidate that of the chosen point of the frontier; -1 is
+	// none. Scroll is the number of rows that long tables skip.
+	Cursor, Candidate, Scroll int
+	// Medians labels drifts as the control medians that they imply, and Root shows MSE as its root.
+	Medians, Root bool
+	// Pins adds the pinned settings to the curves, greyed if OldPins says that they are out of date. Comparing puts
+	// them in the place of no borrowing and pooling.
+	Pins, OldPins, Comparing bool
+
+	axes map[axisName]span
+}
+
+// Tried is a model that has been fitted, for comparison by DIC.
+type Tried struct {
+	Model, Covariates string
+	// Data describes what was fitted: DIC compares only models of the same.
+	Data    string
+	DIC     float64
+	Current bool
+}
+
+// Refit lets every axis fit its data anew.
+func (s *Scene) Refit() { s.axes = nil }
+
+type axisName struct {
+	panel Panel
+	label string
+}
+
+// span is a range of values; the empty one has low above high.
+type span struct{ low, high float64 }
+
+func spanOf(values ...float64) span { return span{math.Inf(1), math.Inf(-1)}.with(values...) }
+
+func (r span) with(values ...float64) span {
+	for _, v := range values {
+		if plot.Finite(v) {
+			r = span{min(r.low, v), max(r.high, v)}
+		}
+	}
+	return r
+}
+
+func (r span) join(other span) span { return span{min(r.low, other.low), max(r.high, other.high)} }
+
+func (r span) width() float64 { return r.high - r.low }
+
+func (r span) padded(share float64) span {
+	return span{r.low - share*r.width(), r.high + share*r.width()}
+}
+
+func (r span) axis(scale plot.Scale) plot.Axis {
+	return plot.Axis{Low: r.low, High: r.high, Scale: scale}
+}
+
+// steady gives the range of an axis. It starts as roomy, and moves only when what must be seen has left it, or has
+// shrunk to a sliver of it; and never for a result that is provisional.
+func (s *sheet) steady(label string, must, roomy span, provisional bool) span {
+	name := axisName{s.panel, label}
+	held, known := s.axes[name]
+	switch {
+	case !(roomy.width() > 0):
+		if known {
+			return held
+		}
+		return roomy
+	case !known:
+		held = roomy
+	case provisional || s.canvas.Look.Dim:
+	case must.low < held.low || must.high > held.high:
+		held = held.join(roomy)
+	case roomy.width() < held.width()/8:
+		held = roomy
+	}
+	if s.axes == nil {
+		s.axes = map[axisName]span{}
+	}
+	s.axes[name] = held
+	return held
+}
+
+func (s *Scene) survival() bool { return s.Study.Text("endpoint") == "survival" }
+
+// setting is one prior or pin, with the style that it has in every panel.
+type setting struct {
+	engine.Variant
+	short string
+	style plot.Style
+}
+
+var (
+	ownStyle       = plot.Style{Ink: plot.Blue, Stroke: plot.Thick, Mark: '●'}
+	noneStyle      = plot.Style{Ink: plot.Muted, Stroke: plot.Dashed, Mark: '○'}
+	pooledStyle    = plot.Style{Ink: plot.Rose, Stroke: plot.Dotted, Mark: '◇'}
+	controlStyle   = plot.Style{Ink: plot.Blue, Stroke: plot.Thick, Mark: '●'}
+	treatmentStyle = plot.Style{Ink: plot.Orange, Stroke: plot.Thick, Mark: '▲'}
+)
+
+func named(v engine.Variant, name, short string, style plot.Style) setting {
+	v.Name = name
+	return setting{v, short, style}
+}
+
+func (s *Scene) own() setting { return named(s.Results.Own, "this prior", "this", ownStyle) }
+
+func (s *Scene) none() setting {
+	return named(s.Results.NoBorrowing, "no borrowing", "none", noneStyle)
+}
+
+func (s *Scene) pooled() setting { return named(s.Results.Pooled, "pooled", "pooled", pooledStyle) }
+
+func (s *Scene) pins() []setting {
+	pins := make([]setting, len(s.Results.Pins))
+	for i, pin := range s.Results.Pins {
+		pins[i] = setting{pin, pin.Name, plot.Style{Ink: plot.PinInk(i), Stroke: plot.Thin, Mark: rune('A' + i)}}
+		if s.OldPins {
+			pins[i].style.Ink = plot.Faint
+		}
+	}
+	return pins
+}
+
+// compared lists the study and its pins, or the two extremes while there are no pins.
+func (s *Scene) compared() []setting {
+	if len(s.Results.Pins) == 0 {
+		return []setting{s.own(), s.none(), s.pooled()}
+	}
+	return append([]setting{s.own()}, s.pins()...)
+}
+
+func (v setting) label() string { return string(v.style.Mark) + " " + v.Name }

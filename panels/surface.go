@@ -1,0 +1,55 @@
+package panels
+
+import (
+	"slices"
+
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
+
+// surface is the heat map of power over drift and effect, with each design's 80% contour.
+func (s *sheet) surface() {
+	vertical, scale := "effect", plot.Linear
+	if s.survival() {
+		vertical, scale = "hazard ratio", plot.Exp
+	}
+	s.title("Power by drift and "+vertical+", with 80% contours", "Power, 80% contours")
+	surface := s.Results.Surface
+	if surface == nil || len(surface.Effects) < 2 || len(surface.Drifts) < 2 {
+		s.absent(noCurves)
+		return
+	}
+	grid := func(z [][]float64) plot.Grid {
+		g := plot.Grid{X: surface.Drifts, Y: slices.Clone(surface.Effects), Z: slices.Clone(z)}
+		if g.Y[0] > g.Y[1] {
+			slices.Reverse(g.Y)
+			slices.Reverse(g.Z)
+		}
+		return g
+	}
+	x := spanOf(surface.Drifts...).axis(plot.Linear)
+	x.Label = s.driftLabel()
+	key, c := s.canvas.Split(1)
+	ch := c.Exact(x, spanOf(surface.Effects...).axis(scale), 4)
+	shown, name := surface.Fixed, "fixed ratio"
+	if surface.Adaptive != nil {
+		shown, name = surface.Adaptive, "adaptive"
+	}
+	ch.Heat(grid(shown))
+	key.Text(key.HeatKey(key.Text(1, 0, "power ", plot.Muted), 0), 0, ", "+name, plot.Muted)
+	contours := []struct {
+		z [][]float64
+		entry
+	}{
+		{surface.NoBorrowing, entry{"N", "no borrowing", "none", plot.Strong}},
+		{surface.Fixed, entry{"F", "fixed ratio", "fixed", plot.Strong}},
+		{surface.Adaptive, entry{"A", "adaptive", "adaptive", plot.Strong}},
+	}
+	var entries []entry
+	for i, contour := range contours {
+		if contour.z != nil {
+			ch.Contour(grid(contour.z), 0.8, rune(contour.sample[0]), i, len(entries)+1)
+			entries = append(entries, contour.entry)
+		}
+	}
+	s.legend(entries...)
+}

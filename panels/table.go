@@ -1,0 +1,98 @@
+package panels
+
+import "github.com/borrowlab/borrowlab/panels/internal/plot"
+
+// table is rows of text under a head. Columns that do not fit are dropped from the right.
+type table struct {
+	head []string
+	rows []row
+	// words is the number of leading columns that are aligned left; the rest hold numbers.
+	words int
+	// inks colours the head's cells, where it is given.
+	inks []plot.Ink
+}
+
+type row struct {
+	cells []string
+	ink   plot.Ink
+}
+
+func (t *table) add(ink plot.Ink, cells ...string) { t.rows = append(t.rows, row{cells, ink}) }
+
+// widths measures the columns that fit, and the gap between them. A row of one cell is a heading, and spans them all.
+func (t *table) widths(c plot.Canvas) (widths []int, gap int) {
+	widths = make([]int, len(t.head))
+	for _, r := range append([]row{{cells: t.head}}, t.rows...) {
+		for i, cell := range r.cells {
+			if len(r.cells) > 1 {
+				widths[i] = max(widths[i], min(c.Look.Width(cell), max(c.Width/3, 22)))
+			}
+		}
+	}
+	used := 0
+	for i, width := range widths {
+		if i > 0 && used+width+i > c.Width {
+			widths = widths[:i]
+			break
+		}
+		used += width
+	}
+	return widths, max(1, min(4, (c.Width-used)/max(len(widths)-1, 1)))
+}
+
+// table draws from the scene's scroll position.
+func (s *sheet) table(c plot.Canvas, t *table) { s.tableFrom(c, t, s.Scroll) }
+
+func (s *sheet) tableFrom(c plot.Canvas, t *table, skip int) {
+	widths, gap := t.widths(c)
+	write := func(y int, r row, inks []plot.Ink) {
+		if len(r.cells) == 1 {
+			c.Text(0, y, r.cells[0], r.ink)
+			return
+		}
+		x := 0
+		for i, width := range widths[:min(len(widths), len(r.cells))] {
+			ink := r.ink
+			if i < len(inks) {
+				ink = inks[i]
+			}
+			if cell := c.Part(x, y, width, 1); i < t.words {
+				cell.Text(0, 0, r.cells[i], ink)
+			} else {
+				cell.Right(cell.Width, 0, r.cells[i], ink)
+			}
+			x += width + gap
+		}
+	}
+	write(0, row{t.head, plot.Muted}, t.inks)
+	s.out.Hidden = max(0, len(t.rows)-max(c.Height-1, 0))
+	for i, r := range t.rows[max(0, min(skip, s.out.Hidden)):] {
+		if i+1 < c.Height {
+			write(i+1, r, nil)
+		}
+	}
+}
+
+// paragraph is prose in one ink; one without text is a blank line.
+type paragraph struct {
+	text string
+	ink  plot.Ink
+}
+
+// prose wraps paragraphs, and returns the number of rows that they take.
+func (s *sheet) prose(c plot.Canvas, paragraphs ...paragraph) int {
+	var lines []paragraph
+	for _, p := range paragraphs {
+		for _, line := range c.Look.Wrap(p.text, min(c.Width, 120)) {
+			lines = append(lines, paragraph{line, p.ink})
+		}
+	}
+	s.out.Hidden = max(0, len(lines)-c.Height)
+	for i, line := range lines[min(s.Scroll, s.out.Hidden):] {
+		c.Text(0, i, line.text, line.ink)
+	}
+	return min(len(lines), c.Height)
+}
+
+// text is the canvas less a margin on each side, which prose and tables need and plots do not.
+func (s *sheet) text() plot.Canvas { return s.canvas.Part(1, 0, s.canvas.Width-2, s.canvas.Height) }
