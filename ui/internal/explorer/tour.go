@@ -1,0 +1,109 @@
+package explorer
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels"
+)
+
+// tourStep is one slide of Lewis's cautionary tale. Its words are made from the results on screen, so that they stay
+// true wherever the sliders are moved.
+type tourStep struct {
+	title string
+	panel panels.Panel
+	set   []string
+	focus string
+	say   func(*panels.Scene) string
+}
+
+var dynamicPrior = []string{"prior.kind=gamma", "prior.shape=1", "prior.rate=0.001"}
+
+var tourSteps = []tourStep{
+	{"A small trial", panels.Outcome, []string{"prior.kind=fixed", "prior.tau=0.01"}, "prior.tau", func(s *panels.Scene) string {
+		return fmt.Sprintf("This trial has only %d controls, but an earlier one had %d (dashed). Can they help? "+
+			"Hold → to trust them more, and watch the control curve.", patients(s, "control"), patients(s, "history"))
+	}},
+	{"Pool with history", panels.Effect, []string{"prior.kind=fixed", "prior.tau=100000"}, "prior.tau", func(s *panels.Scene) string {
+		return "Pooled with history, as if all were one trial, " + conclusion(s.Results.Pooled.Fit)
+	}},
+	{"The trial alone", panels.Effect, []string{"prior.kind=fixed", "prior.tau=0.01"}, "prior.tau", func(s *panels.Scene) string {
+		return "On the randomized patients alone, " + conclusion(s.Results.NoBorrowing.Fit)
+	}},
+	{"Dynamic borrowing", panels.Effect, dynamicPrior, "prior.rate", func(s *panels.Scene) string {
+		return "Dynamic borrowing lets the data say how far to trust history. With this prior " + conclusion(s.Results.Own.Fit)
+	}},
+	{"Why it borrowed", panels.Drift, dynamicPrior, "prior.rate", func(s *panels.Scene) string {
+		return "The prior expects no drift from history, the data may say otherwise, and the posterior weighs the two. " + panels.Drift.Sentence(s)
+	}},
+	{"The gain", panels.Power, dynamicPrior, "prior.rate", func(s *panels.Scene) string {
+		return "Now plan the next trial. " + panels.Power.Sentence(s)
+	}},
+	{"The price", panels.TypeI, dynamicPrior, "prior.rate", func(s *panels.Scene) string {
+		return "This is the price. " + panels.TypeI.Sentence(s) + " Hold → to pay less."
+	}},
+	{"Your turn", panels.Errors, dynamicPrior, "prior.rate", func(*panels.Scene) string {
+		return "No prior gains power without this risk, so choose one with both in view. Space opens the explorer, " +
+			"where c finds the best prior under a cap on the risk."
+	}},
+}
+
+func patients(s *panels.Scene, role string) (count int) {
+	for _, o := range s.Observed {
+		if o.Role == role && o.Patients != nil {
+			count += *o.Patients
+		}
+	}
+	return count
+}
+
+func conclusion(fit *engine.Analysis) string {
+	if fit == nil || fit.Effect == nil || fit.Success == nil {
+		return "there is no estimate."
+	}
+	verdict := "no benefit is shown"
+	if *fit.Success {
+		verdict = "the treatment seems to work"
+	}
+	return fmt.Sprintf("%s: the hazard ratio is %.2f, with a 95%% interval from %.2f to %.2f.",
+		verdict, math.Exp(fit.Effect.Median), math.Exp(fit.Effect.Lower), math.Exp(fit.Effect.Upper))
+}
+
+// takeTour opens the tour's own study; undo leads back to the user's.
+func (m *model) takeTour() {
+	opened, err := request{name: defaultPreset}.load()
+	if err != nil {
+		m.warn(err.Error())
+		return
+	}
+	m.open(opened)
+	m.startTour()
+}
+
+func (m *model) startTour() {
+	m.goTo(overviewView)
+	m.presenting = true
+	m.restyle()
+	m.goToStep(0)
+}
+
+func (m *model) goToStep(step int) {
+	if step >= len(tourSteps) {
+		m.togglePresentation()
+		return
+	}
+	next, before := tourSteps[max(step, 0)], m.tour
+	m.tour, m.focus = max(step, 0), next.focus
+	// The prior that the audience has just tuned carries over to the steps that show its consequences.
+	if before >= 0 && tourSteps[before].focus == "prior.rate" && next.focus == "prior.rate" {
+		m.listControls()
+		return
+	}
+	study, err := m.study.With(next.set...)
+	if err != nil {
+		m.refusal = err.Error()
+		study = m.study
+	}
+	m.show(settings{study, m.source})
+}

@@ -1,0 +1,252 @@
+package explorer
+
+import (
+	"slices"
+
+	"github.com/borrowlab/borrowlab/engine"
+	p "github.com/borrowlab/borrowlab/panels"
+)
+
+// view is one tab. What does not fit the window goes on further pages.
+type view struct {
+	name, short string
+	sections    []string
+	pages       func(setup) []page
+}
+
+type page struct {
+	name string
+	tile
+}
+
+// setup is all that a view's layout depends on. Results are no part of it, so nothing moves while they arrive.
+type setup struct {
+	// A large window has room for three rows of plots, and a medium one for two.
+	medium, large                 bool
+	survival, piecewise, weighted bool
+	// compared is the number of settings in the Compare view, and arms that of the rows in the Data view.
+	compared, arms int
+}
+
+const (
+	overviewView = iota
+	outcomeView
+	borrowingView
+	designView
+	compareView
+	dataView
+	allocationView
+	tippingView
+	calibrateView
+)
+
+var usualSections = []string{"prior", "model", "design"}
+
+var views = [...]view{
+	overviewView:   {"Overview", "Overview", usualSections, overviewPages},
+	outcomeView:    {"Survival", "Survival", usualSections, outcomePages},
+	borrowingView:  {"Borrowing", "Borrowing", []string{"prior", "model", "intervals"}, borrowingPages},
+	designView:     {"Design", "Design", usualSections, designPages},
+	compareView:    {"Compare", "Compare", usualSections, comparePages},
+	dataView:       {"Data", "Data", []string{"studies", "covariates", "trial", "prior", "model"}, dataPages},
+	allocationView: {"Allocation", "Alloc", usualSections, allocationPages},
+	tippingView:    {"Tipping", "Tip", usualSections, tippingPages},
+	calibrateView:  {"Calibrate", "Cal", []string{"calibrate", "prior", "design"}, calibratePages},
+}
+
+func overviewPages(s setup) []page {
+	switch {
+	case s.large:
+		top := beside(one(p.Outcome).times(5), stacked(one(p.Effect), one(p.Finding).sized(7)).times(4))
+		return []page{{"", stacked(top.times(8), across(p.EHSS, p.Bias, p.MSE).times(5), across(p.TypeI, p.Power).times(5))}}
+	case s.medium:
+		top := beside(one(p.Outcome).times(6), stacked(one(p.Effect).sized(9), one(p.Finding)).times(5))
+		return []page{{"", stacked(top.times(3), across(p.EHSS, p.Bias, p.MSE, p.Errors).times(2))}}
+	}
+	return []page{
+		{"the fit", stacked(one(p.Outcome), one(p.Effect).sized(6))},
+		{"EHSS, bias, MSE", stacked(across(p.EHSS, p.Bias), across(p.MSE, p.Errors))},
+		{"the finding", stacked(one(p.Effect), one(p.Finding).sized(8))},
+	}
+}
+
+func outcomePages(s setup) []page {
+	switch {
+	case !s.survival && s.medium:
+		return []page{{"", stacked(one(p.Outcome).times(3), across(p.Effect, p.Finding).times(2))}}
+	case !s.survival:
+		return []page{{"the arms", one(p.Outcome)}, {"the effect", stacked(one(p.Effect), one(p.Finding).sized(8))}}
+	case s.large:
+		return []page{{"the fit", stacked(one(p.Outcome), across(p.Landmarks, p.Effect).sized(11))}, {"history", one(p.History)}}
+	}
+	return []page{{"the fit", one(p.Outcome)}, {"history", one(p.History)}, {"the table", stacked(one(p.Landmarks), one(p.Effect).sized(9))}}
+}
+
+func borrowingPages(s setup) []page {
+	context := one(p.Outcome)
+	if s.survival {
+		context = one(p.History)
+	}
+	intervals := []tile{one(p.Hazards)}
+	if s.weighted {
+		intervals = append(intervals, one(p.Weights))
+	}
+	switch {
+	case s.piecewise && s.large:
+		return []page{{"", stacked(across(p.Hyperprior, p.Drift), beside(intervals...), beside(context, one(p.Effect)))}}
+	case s.piecewise && s.medium:
+		return []page{{"intervals", stacked(beside(one(p.Hyperprior), context), beside(intervals...))}, {"drift", stacked(one(p.Drift), across(p.Effect, p.Borrowed))}}
+	case s.medium:
+		return []page{{"", stacked(across(p.Hyperprior, p.Drift), beside(context, one(p.Effect)))}}
+	}
+	pages := []page{{"the prior", stacked(one(p.Hyperprior), one(p.Drift))}}
+	if s.piecewise {
+		pages = append(pages, page{"intervals", stacked(intervals...)})
+	}
+	return append(pages, page{"history", context}, page{"the figures", one(p.Borrowed)})
+}
+
+func designPages(s setup) []page {
+	ratios := []page{{"by ratio", one(p.Ratio)}}
+	if s.survival && s.medium {
+		ratios[0].tile = across(p.Ratio, p.Thinning)
+	} else if s.survival {
+		ratios = append(ratios, page{"fewer controls", one(p.Thinning)})
+	}
+	errors, estimates := across(p.TypeI, p.Power), across(p.EHSS, p.Bias, p.MSE)
+	switch {
+	case s.large:
+		return append([]page{{"the curves", stacked(errors.times(8), estimates.times(7), one(p.Scenarios).sized(14))}}, ratios...)
+	case s.medium:
+		return append([]page{{"the curves", stacked(errors, estimates)}, {"the table", stacked(errors, one(p.Scenarios).sized(14))}}, ratios...)
+	}
+	return append([]page{
+		{"type I error, power", stacked(one(p.TypeI), one(p.Power))}, {"bias, MSE", stacked(one(p.Bias), one(p.MSE))},
+		{"EHSS", one(p.EHSS)}, {"the table", one(p.Scenarios)},
+	}, ratios...)
+}
+
+func comparePages(s setup) []page {
+	summary, table := one(p.PinSummary).sized(s.compared+3), page{"by scenario", one(p.PinScenarios)}
+	errors, estimates := across(p.TypeI, p.Power), across(p.Bias, p.MSE, p.EHSS)
+	switch {
+	case s.large:
+		table.tile = stacked(errors, one(p.PinScenarios).sized(17))
+		return []page{{"the plots", stacked(summary, errors, beside(one(p.PinEffects).times(3), one(p.Bias).times(2), one(p.MSE).times(2)))}, table}
+	case s.medium:
+		return []page{{"side by side", stacked(summary, errors)}, {"estimates", stacked(one(p.PinEffects), estimates)}, table}
+	}
+	return []page{
+		{"side by side", stacked(summary, one(p.PinEffects))}, {"type I error, power", stacked(one(p.TypeI), one(p.Power))},
+		{"bias, MSE", stacked(one(p.Bias), one(p.MSE))}, table,
+	}
+}
+
+func dataPages(s setup) []page {
+	arms := one(p.Arms).sized(s.arms + 3)
+	switch {
+	case s.medium && s.survival:
+		return []page{{"", beside(stacked(arms, one(p.Files)), stacked(one(p.ModelsTried), one(p.Effect).sized(9), one(p.Landmarks)))}}
+	case s.medium:
+		return []page{{"", beside(stacked(arms, one(p.Files)), stacked(one(p.Outcome), one(p.Effect).sized(9)))}}
+	case s.survival:
+		return []page{{"the data", stacked(arms, one(p.Files))}, {"DIC", stacked(one(p.ModelsTried), one(p.Effect).sized(6))}}
+	}
+	return []page{{"", stacked(arms, one(p.Files))}}
+}
+
+func allocationPages(s setup) []page {
+	if s.medium {
+		return []page{{"", stacked(one(p.NextPatient).sized(4), across(p.Remaining, p.Interim).times(2), one(p.Surface).times(3))}}
+	}
+	return []page{
+		{"the next patient", stacked(one(p.NextPatient).sized(6), one(p.Remaining))}, {"by interim", one(p.Interim)}, {"power map", one(p.Surface)},
+	}
+}
+
+func tippingPages(s setup) []page {
+	if s.medium {
+		return []page{{"", stacked(one(p.Tipping).times(3), beside(one(p.LeaveOneOut).times(3), one(p.Robustness).times(2)).times(2))}}
+	}
+	return []page{{"tipping point", stacked(one(p.Tipping), one(p.Robustness).sized(6))}, {"studies left out", one(p.LeaveOneOut)}}
+}
+
+func calibratePages(s setup) []page {
+	switch {
+	case s.large:
+		return []page{{"", stacked(beside(one(p.Frontier).times(2), stacked(one(p.TypeI), one(p.Power))), one(p.Calibrated).sized(14))}}
+	case s.medium:
+		return []page{{"", stacked(one(p.Frontier), one(p.Calibrated).sized(10))}}
+	}
+	return []page{{"the frontier", stacked(one(p.Frontier), one(p.Calibrated).sized(6))}, {"the findings", one(p.Calibrated)}}
+}
+
+func (m *model) pages() []page {
+	kind, pins := m.study.Text("prior.kind"), len(m.study.Pins())
+	s := setup{
+		medium: m.width >= 110 && m.height >= 30, large: m.width >= 130 && m.height >= 42,
+		survival: m.study.Text("endpoint") == "survival", weighted: kind == "map" || kind == "spike-slab",
+		compared: pins + 1, arms: len(m.study.Reading().Arms),
+	}
+	s.piecewise = s.survival && m.study.Text("model.hazard") == "piecewise"
+	if pins == 0 {
+		s.compared = 3
+	}
+	return views[m.view].pages(s)
+}
+
+// needs names the results that the screen draws.
+func (m *model) needs() engine.Part {
+	var parts engine.Part
+	_, all := m.arrange()
+	for _, at := range all {
+		parts |= at.panel.Needs()
+	}
+	if parts&engine.PartCurves != 0 && m.showsPins() {
+		parts |= engine.PartPins
+	}
+	return parts
+}
+
+// showsPins says whether the curves include the pins; in small plots they would hide the study's own.
+func (m *model) showsPins() bool {
+	return len(m.study.Pins()) > 0 && (m.view == compareView || m.view == overviewView && !m.presenting && m.width >= 130 && m.height >= 42)
+}
+
+// wordy lists the panels that are not plots, and so have no place in a presentation.
+var wordy = []p.Panel{p.Finding, p.Landmarks, p.Scenarios, p.Borrowed, p.PinSummary, p.PinScenarios, p.Arms, p.Files, p.ModelsTried,
+	p.NextPatient, p.Robustness, p.Calibrated}
+
+// zoomable lists the panels of all the view's pages, in reading order.
+func (m *model) zoomable() []p.Panel {
+	var list []p.Panel
+	for _, page := range m.pages() {
+		for _, at := range page.place(m.body()) {
+			parts := []p.Panel{at.panel}
+			if at.panel == p.Errors {
+				parts = []p.Panel{p.TypeI, p.Power}
+			}
+			for _, panel := range parts {
+				if !slices.Contains(list, panel) && !(m.presenting && slices.Contains(wordy, panel)) {
+					list = append(list, panel)
+				}
+			}
+		}
+	}
+	if list == nil {
+		return []p.Panel{p.Outcome}
+	}
+	return list
+}
+
+// zoomed is the panel that fills the window, if one does.
+func (m *model) zoomed() (p.Panel, bool) {
+	if m.tour >= 0 {
+		return tourSteps[m.tour].panel, true
+	}
+	if m.zoom < 0 && !m.presenting {
+		return 0, false
+	}
+	list := m.zoomable()
+	return list[max(m.zoom, 0)%len(list)], true
+}
