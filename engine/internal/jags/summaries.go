@@ -21,7 +21,7 @@ func column[T any](rows []T, of func(T) float64) []float64 {
 func (v *view) chooseForm(information float64) {
 	if v.Is(prior.MAP) {
 		tau := min(v.Prior.TauScale, v.unit) / 2
-		v.Standardised = information/float64(len(v.Data.History)*v.intervals)*tau*tau < 1
+		v.Standardised = information/float64(len(v.Data.History)*v.intervals)*tau*tau < 4
 	}
 }
 
