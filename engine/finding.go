@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/borrowlab/borrowlab/engine/internal/data"
-	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
 )
@@ -86,29 +85,8 @@ func (s *Study) warn(a *Analysis) {
 	note(a.EHSS != nil && *a.EHSS <= -0.5 && s.problem.Prior.Kind != prior.Separate,
 		"The EHSS is negative: doubt over whether history applies has made the posterior wider than it is without borrowing.")
 	note(a.EHSSUnit == "events", "History is an interval table, so the EHSS counts events, not patients.")
-	if s.unboundedDrift() {
+	if s.problem.HeavyTails(s.scale()) {
 		a.Method += "; the drift's far tails are cut off"
 		note(true, "With no control events this prior's tails are too heavy for a stable mean and sd: use the median and the interval, or a lighter-tailed prior.")
-	}
-}
-
-// unboundedDrift reports whether the moments hinge on drifts beyond those that the integrals reach.
-func (s *Study) unboundedDrift() bool {
-	spec, family := s.problem.Prior, s.problem.Family
-	unchecked := family == model.Weibull && s.set.Control.Events < 1 || family == model.Normal && s.set.Control.Empty()
-	if !unchecked {
-		return false
-	}
-	// A Student t's variance converges like reach^(2 − 2·shape), slowly unless the shape is well above 1.
-	widest := numeric.Square(prior.MaxDrift * s.scale() / 6)
-	switch spec.Kind {
-	case prior.Gamma:
-		return spec.Shape <= 1 || math.Pow(spec.Rate/widest, spec.Shape-1)/math.Gamma(spec.Shape) > 0.002
-	case prior.Fixed:
-		return family == model.Weibull && 1/spec.Tau > widest
-	case prior.SpikeSlab:
-		return spec.SlabProb > 0 && spec.SlabLow < 1/widest
-	default:
-		return false
 	}
 }

@@ -16,13 +16,6 @@ import (
 	"github.com/borrowlab/borrowlab/engine/internal/parallel"
 )
 
-// The fast path's promise, in posterior standard deviations.
-const (
-	meanTolerance = 0.02
-	sdTolerance   = 0.01
-	endTolerance  = 0.04
-)
-
 // Sample analyses the study by MCMC, which shares no approximation with Fit, and holds the two against each other.
 // Figures that the sampler does not give, such as prior_events, are Fit's.
 func Sample(ctx context.Context, s *Study, o Options) (c *Check, err error) {
@@ -104,7 +97,7 @@ func (c *Check) adopt(s *Study, fast *Analysis, sampled *mcmc.Result) {
 			continue
 		}
 		named.replace(summaryOf(q))
-		compared := compare(named.Summary, q, s.unboundedDrift())
+		compared := compare(named.Summary, q, s.problem.HeavyTails(s.scale()))
 		c.MCMC.Quantities, c.MCMC.Agree = append(c.MCMC.Quantities, compared), c.MCMC.Agree && compared.Agree
 	}
 	if q := sampled.Find("effect"); q != nil && c.Effect != nil {
@@ -149,8 +142,8 @@ func compare(fast Summary, q *mcmc.Quantity, heavyTails bool) Compared {
 		unit *= 2
 	}
 	within := func(got, want, se, tolerance float64) bool { return math.Abs(got-want) <= 3.5*se+tolerance*unit }
-	c.Agree = within(fast.Lower, q.Lower, q.LowerSE, endTolerance) && within(fast.Upper, q.Upper, q.UpperSE, endTolerance) &&
-		(heavyTails || within(fast.Mean, q.Mean, q.MeanSE, meanTolerance) && within(fast.SD, q.SD, q.SDSE, sdTolerance))
+	c.Agree = within(fast.Lower, q.Lower, q.LowerSE, model.EndTolerance) && within(fast.Upper, q.Upper, q.UpperSE, model.EndTolerance) &&
+		(heavyTails || within(fast.Mean, q.Mean, q.MeanSE, model.MeanTolerance) && within(fast.SD, q.SD, q.SDSE, model.SDTolerance))
 	return c
 }
 

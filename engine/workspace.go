@@ -7,6 +7,7 @@ import (
 
 	"github.com/borrowlab/borrowlab/engine/internal/cache"
 	"github.com/borrowlab/borrowlab/engine/internal/design"
+	"github.com/borrowlab/borrowlab/engine/internal/family"
 	"github.com/borrowlab/borrowlab/engine/internal/fault"
 	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
@@ -56,7 +57,7 @@ func (w *workspace) posterior(ctx context.Context, s *Study, depth model.Depth) 
 	if depth == model.Everything {
 		key = whole
 	}
-	post, err := w.posteriors.Do(key, func() (*model.Posterior, error) { return s.family().fit(ctx, s.problem, depth) })
+	post, err := w.posteriors.Do(key, func() (*model.Posterior, error) { return family.Of(s.problem.Family).Fit(ctx, s.problem, depth) })
 	if errors.Is(err, survival.ErrNoMode) {
 		return nil, fault.New("data.covariates", "%v", err)
 	}
@@ -68,7 +69,7 @@ func (w *workspace) driftLikelihood(s *Study) *numeric.Density {
 		return nil
 	}
 	return w.likelihoods.Memo(fmt.Sprint(s.dataKey, s.problem.Family, s.problem.Edges), func() *numeric.Density {
-		return s.family().driftLikelihood(s.problem)
+		return family.Of(s.problem.Family).DriftLikelihood(s.problem)
 	})
 }
 
@@ -108,7 +109,7 @@ func (w *workspace) simulate(ctx context.Context, r run) (design.Results, error)
 	if results, found := w.known(r); found {
 		return results, ctx.Err()
 	}
-	results, err := r.family().simulate(ctx, design.Job{Problem: r.problem, DataKey: r.dataKey, Design: r.design,
+	results, err := family.Of(r.problem.Family).Simulate(ctx, design.Job{Problem: r.problem, DataKey: r.dataKey, Design: r.design,
 		Scenarios: r.scenarios, Replicates: r.replicates, Threads: w.threads, Cache: w.trials, Progress: r.progress})
 	if err == nil {
 		w.results.Put(fmt.Sprint(r.key(), results.Total), results)

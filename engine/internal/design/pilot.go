@@ -28,19 +28,26 @@ func passesPilot(ctx context.Context, job Job, exact model.Fitter, shortcut mode
 	return job.Cache.verdicts.Do(fmt.Sprint(job.DataKey, job.Design, pilot.Problem().Decision.Margin, pilot.Problem().Decision.LowerIsBetter, key), func() (bool, error) {
 		job.Problem = pilot.Problem()
 		holds := make([]bool, len(pilotDrifts))
-		err := parallel.Each(ctx, job.Threads, len(pilotDrifts), func(_, i int) (err error) {
-			holds[i], err = holdsAt(ctx, newSurvivalTrialist(job, exact, pilot), i)
+		err := parallel.Each(ctx, job.Threads, len(pilotDrifts), func(_, i int) error {
+			misses, err := newSurvivalTrialist(job, exact, pilot).misses(ctx, pilotDrifts[i], i*pilotReplicates, pilotReplicates)
+			holds[i] = tolerable(misses)
 			return err
 		})
 		return !slices.Contains(holds, false), err
 	})
 }
 
-func holdsAt(ctx context.Context, t *survivalTrialist, drift int) (bool, error) {
+// miss is one trial analysed both ways, in standard deviations of the exact posterior.
+type miss struct {
+	// error is the shortcut's in the interval's decisive end, and distance that end's from the margin.
+	error, distance float64
+}
+
+// misses fits some replicates both ways, leaving out those that the shortcut declines.
+func (t *survivalTrialist) misses(ctx context.Context, drift float64, first, count int) (all []miss, err error) {
 	decision := t.job.Problem.Decision
-	var misses, distances []float64
-	for i := range pilotReplicates {
-		trial := t.firstStage(drift*pilotReplicates+i, Scenario{pilotDrifts[drift], decision.Margin})
+	for replicate := first; replicate < first+count; replicate++ {
+		trial := t.firstStage(replicate, Scenario{drift, decision.Margin})
 		t.worker.Reduce(trial, false, t.scratch)
 		quick, ok := t.worker.Reweight(t.scratch)
 		if !ok {
@@ -48,21 +55,52 @@ func holdsAt(ctx context.Context, t *survivalTrialist, drift int) (bool, error) 
 		}
 		slow, err := fitExactly(ctx, t.exact, t.job.Problem, trial)
 		if err != nil {
-			return false, err
+			return nil, err
 		}
 		sd, got, want := math.Sqrt(slow.Variance), quick.Lower, slow.Lower
 		if decision.LowerIsBetter {
 			got, want = quick.Upper, slow.Upper
 		}
-		if !(math.Abs(got-want) < 0.15*sd) {
-			return false, nil
+		all = append(all, miss{(got - want) / sd, (want - decision.Margin) / sd})
+	}
+	return all, nil
+}
+
+func tolerable(misses []miss) bool {
+	var errors, distances []float64
+	for _, m := range misses {
+		if !(math.Abs(m.error) < 0.15) {
+			return false
 		}
-		misses, distances = append(misses, (got-want)/sd), append(distances, (want-decision.Margin)/sd)
+		errors, distances = append(errors, m.error), append(distances, m.distance)
 	}
 	if len(misses) < 2 {
-		return true, nil
+		return true
 	}
-	bias, spread := stat.MeanStdDev(misses, nil)
+	bias, spread := stat.MeanStdDev(errors, nil)
 	density := math.Exp(numeric.LogNormal(max(0, math.Abs(stat.Mean(distances, nil))-0.5), 1))
-	return math.Abs(bias)-2*spread/math.Sqrt(float64(len(misses))) < min(0.04, 0.002/density), nil
+	return math.Abs(bias)-2*spread/math.Sqrt(float64(len(misses))) < min(0.04, 0.002/density)
+}
+
+// Shift is how far a shortcut moves the type I error, with its Monte Carlo error.
+type Shift struct {
+	// Used is false where the pilot refuses the shortcut.
+	Used      bool
+	Value, SE float64
+}
+
+// MeasureShift audits the shortcut on the job's replicates at one drift. Few trials change their verdict, so it counts
+// each by the chance that it would, were the decision blurred by a quarter of a standard deviation.
+func MeasureShift(ctx context.Context, job Job, exact model.Fitter, shortcut model.Shortcut, drift float64) (Shift, error) {
+	job.Cache = &Cache{}
+	if used, err := passesPilot(ctx, job, exact, shortcut); err != nil || !used {
+		return Shift{}, err
+	}
+	misses, err := newSurvivalTrialist(job, exact, shortcut).misses(ctx, drift, 0, job.Replicates)
+	changes := make([]float64, job.Replicates)
+	for i, m := range misses {
+		changes[i] = numeric.NormalCDF(4*(m.distance+m.error)) - numeric.NormalCDF(4*m.distance)
+	}
+	mean, sd := stat.MeanStdDev(changes, nil)
+	return Shift{true, math.Abs(mean), sd / math.Sqrt(float64(job.Replicates))}, err
 }

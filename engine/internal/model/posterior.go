@@ -38,6 +38,13 @@ type Interval struct {
 	PosteriorWeight *float64 `json:"posterior_weight,omitempty"`
 }
 
+// The fast path's promise for the effect, in posterior standard deviations.
+const (
+	MeanTolerance = 0.02
+	SDTolerance   = 0.01
+	EndTolerance  = 0.04
+)
+
 // Depth says how much of a posterior is wanted.
 type Depth bool
 
@@ -57,6 +64,8 @@ const (
 type Posterior struct {
 	Method  string
 	Notices []string
+	// Unreliable says that the method doubts its own answer; a notice says why.
+	Unreliable bool
 
 	Effect *numeric.Density
 
@@ -83,6 +92,14 @@ type Posterior struct {
 	DriftBelow Line
 	// DriftPrior is the same for its prior, where that is not simply Link.
 	DriftPrior Line
+}
+
+// Doubt marks the posterior as unreliable, and says why.
+func (p *Posterior) Doubt(why string) {
+	if !p.Unreliable {
+		p.Method += " (unreliable: see the notices)"
+	}
+	p.Unreliable, p.Notices = true, append(p.Notices, why)
 }
 
 // Fitter is a model family's exact analysis.

@@ -3,7 +3,10 @@
 package model
 
 import (
+	"math"
+
 	"github.com/borrowlab/borrowlab/engine/internal/data"
+	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
 )
 
@@ -68,4 +71,24 @@ func (d Decision) Benefit(belowMargin float64) float64 {
 		return belowMargin
 	}
 	return 1 - belowMargin
+}
+
+// HeavyTails reports whether the effect's mean and sd hinge on drifts beyond those that the integrals reach, which
+// takes a very wide prior and no control events to rein it in. scale is the outcome's sd, or 1.
+func (p Problem) HeavyTails(scale float64) bool {
+	unchecked := p.Family == Weibull && p.Data.Control.Events < 1 || p.Family == Normal && p.Data.Control.Empty()
+	if !unchecked {
+		return false
+	}
+	widest := numeric.Square(prior.MaxDrift * scale / 6)
+	switch spec := p.Prior; spec.Kind {
+	case prior.Gamma: // a Student t's variance converges like reach^(2 − 2·shape)
+		return spec.Shape <= 1 || math.Pow(spec.Rate/widest, spec.Shape-1)/math.Gamma(spec.Shape) > 0.002
+	case prior.Fixed:
+		return p.Family == Weibull && 1/spec.Tau > widest
+	case prior.SpikeSlab:
+		return spec.SlabProb > 0 && spec.SlabLow < 1/widest
+	default:
+		return false
+	}
 }

@@ -20,17 +20,11 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 	if err != nil {
 		return nil, err
 	}
-	post := &model.Posterior{Method: "piecewise hazard; levels and effect by quadrature", NEXMean: p.Prior.NEXMean}
-	var past *solution
-	if p.Prior.Kind == prior.MAP && (depth == model.Everything || post.NEXMean == nil) {
-		if past, err = solveHistory(p, 0); err != nil {
-			return nil, err
-		}
-		if post.NEXMean == nil {
-			post.NEXMean = past.means()
-		}
+	if p, err = WithNEXMean(ctx, p); err != nil {
+		return nil, err
 	}
-	l := newLink(p, c, post.NEXMean)
+	post := &model.Posterior{Method: "piecewise hazard; levels and effect by quadrature", NEXMean: p.Prior.NEXMean}
+	l := newLink(p, c, p.Prior.NEXMean)
 
 	// Solutions are large, so only the last is kept; without covariates it is the only one.
 	var last *solution
@@ -66,7 +60,11 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 	}
 	post.Covariates = in.Summaries()
 	d.describe(post, p)
-	if past != nil {
+	if p.Prior.Kind == prior.MAP {
+		past, err := solveHistory(p, 0)
+		if err != nil {
+			return nil, err
+		}
 		post.PriorEvents = new(past.priorEvents(l))
 	}
 	return post, nil

@@ -1,7 +1,9 @@
 package piecewise
 
 import (
+	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -9,19 +11,55 @@ import (
 	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
+	"github.com/borrowlab/borrowlab/engine/internal/survival"
 )
+
+func historyGroups(p model.Problem) *groups {
+	return newGroups(&data.Set{History: p.Data.History, Covariates: p.Data.Covariates}, p.Edges, 1)
+}
 
 // solveHistory gives the baseline's posterior from history alone, with the coefficients at their mode in history.
 func solveHistory(p model.Problem, plannedEvents float64) (*solution, error) {
-	g := newGroups(&data.Set{History: p.Data.History, Covariates: p.Data.Covariates}, p.Edges, 1)
-	c, err := countsAtMode(g.regression(p.Prior.Kind), len(p.Edges)-1)
+	c, err := countsAtMode(historyGroups(p).regression(p.Prior.Kind), len(p.Edges)-1)
 	if err != nil {
 		return nil, err
 	}
 	return solve(newLink(p, c, nil), c, plannedEvents), nil
 }
 
-// means gives each level's posterior mean. Under map, from history alone, that is the MAP prior's mean.
+// WithNEXMean gives a map prior that needs one its default NEX mean: the MAP prior's, from history alone.
+func WithNEXMean(ctx context.Context, p model.Problem) (model.Problem, error) {
+	if p.Prior.Kind != prior.MAP || p.Prior.NEXMean != nil {
+		return p, nil
+	}
+	means := make([]float64, len(p.Edges)-1)
+	if slices.Min(p.Prior.EXWeight) == 1 { // it has no weight
+		p.Prior.NEXMean = means
+		return p, nil
+	}
+	g := historyGroups(p)
+	regression := g.regression(prior.MAP)
+	c, err := countsAtMode(regression, len(means))
+	if err != nil {
+		return p, err
+	}
+	l := newLink(p, c, nil)
+	in, err := survival.Integrate(ctx, survival.Integrand[[]float64]{Separate: regression, Pooled: g.regression(prior.Pooled), Step: 1, Size: 128,
+		Levels: func(offsets []float64) (float64, []float64) {
+			s := solve(l, counts{c.width, c.events, offsets}, 0)
+			return s.logMass, s.means()
+		}})
+	if err != nil {
+		return p, err
+	}
+	for _, point := range in.Points {
+		floats.AddScaled(means, point.Weight, point.Levels)
+	}
+	p.Prior.NEXMean = means
+	return p, nil
+}
+
+// means gives each level's posterior mean.
 func (s *solution) means() []float64 {
 	means := make([]float64, len(s.sites))
 	for k, site := range s.sites {

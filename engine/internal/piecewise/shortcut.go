@@ -48,7 +48,7 @@ type shortcut struct {
 
 // NewShortcut prepares the quick analysis of trials of about the given size, with the given true coefficients.
 // It returns nil where there is none: history that is linked to the control must be the same in every trial.
-// dataKey identifies the problem's data.
+// dataKey identifies the problem's data, and a map prior must have its NEX mean.
 func NewShortcut(p model.Problem, dataKey string, patients int, coefficients []float64, redrawn bool) (model.Shortcut, error) {
 	s := &shortcut{problem: p, start: coefficients}
 	if tied(p.Prior.Kind) {

@@ -68,9 +68,6 @@ func newTables(p model.Problem, dataKey string, patients int) (*tables, error) {
 
 func (m *marginals) weighted(p model.Problem, patients int) *tables {
 	t := &tables{marginals: m, link: &link{spec: p.Prior, baseline: p.Baseline, nexMean: p.Prior.NEXMean}}
-	if p.Prior.Kind == prior.MAP && p.Prior.NEXMean == nil {
-		t.link.nexMean = m.mean
-	}
 	for range m.mean {
 		t.byCount = append(t.byCount, make([]atomic.Pointer[table], patients+1))
 	}

@@ -215,7 +215,6 @@ func (in *Integral[L]) Annotate(post *model.Posterior, over string) {
 		post.Method += "; " + over + " by " + in.Method
 	}
 	if in.Doubt != "" {
-		post.Method += " (unreliable)"
-		post.Notices = append(post.Notices, in.Doubt)
+		post.Doubt(in.Doubt)
 	}
 }

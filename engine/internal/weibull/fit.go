@@ -3,6 +3,8 @@ package weibull
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
@@ -52,6 +54,7 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 	} else {
 		f.Annotate(post, "shape and coefficients")
 	}
+	f.checkOffsets(post)
 	if f.levels[treatment] != nil && (f.linked() || !f.control.absent) {
 		post.Effect = numeric.Difference(f.levels[treatment], f.controlPlus(treatment))
 	}
@@ -59,6 +62,21 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 		f.describe(post)
 	}
 	return post, nil
+}
+
+// checkOffsets warns where one offset cannot serve a free level for all φ: the vague prior then shapes the level, and
+// the offset moves against it.
+func (f *fit) checkOffsets(post *model.Posterior) {
+	for c, cell := range f.regression.Cells {
+		events := f.events[c]
+		if f.linked() && c != treatment {
+			events = floats.Sum(f.events) - f.events[treatment]
+		}
+		if _, sd := f.Moments(func(p *point) float64 { return p.Offsets[c] }); !cell.Empty() && sd > 3+20*events {
+			post.Doubt("A group has no events, and the shape or a coefficient is too uncertain for the fast method: use fit --mcmc.")
+			return
+		}
+	}
 }
 
 func (f *fit) linked() bool { return f.commensurate != nil || f.hierarchical != nil }
