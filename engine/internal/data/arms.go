@@ -3,6 +3,7 @@ package data
 import (
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // arm is the rows of one table that share a study and an arm label.
@@ -82,6 +83,9 @@ func (t *table) splitArms(bad *badCells) ([]*arm, error) {
 				return nil, t.tooMany(roleArm, "arms", maxArms)
 			}
 			a = &arm{table: t, study: studies.names[s], studyKey: studies.keys[s], label: armLabels.names[l], labelKey: armLabels.keys[l]}
+			if strings.ContainsRune(a.study+a.label, unicode.ReplacementChar) {
+				t.note("%s has an unreadable character in its study or arm, and so starts %s; correct it if it belongs to another", t.place(i), a)
+			}
 			found[[2]int{s, l}], arms = a, append(arms, a)
 		}
 		a.rows = append(a.rows, int32(i))

@@ -46,6 +46,7 @@ func TestTablesAreReadAsMeant(t *testing.T) {
 		"given decimal":     {of("time\tevent\n1,234\t1").with(Source{Decimal: "point"}), "1234|", ""},
 		"given reversal":    {of(twoArms).with(Source{Control: "treatment", Treatment: "control"}), "6|4 9+", "usual meaning"},
 		"repeated patient":  {of("id,time,event\n7,4,1\n7,9,0"), "4 9+|", `"id" repeats`},
+		"stray byte":        {of("study,time,event\nété,4,1\nété\xff,5,1").choose(Selection{Current: "ÉTÉ"}), "4||5", "line 3 has an unreadable"},
 		"weights":           {of("time,event,freq\n4,1,12"), "4|", `column "freq"`},
 		"no events":         {of("arm,time,event\n0,4,1\n1,6,0"), "4|6+", "has no events"},
 		"treated history":   {of(stacked).choose(Selection{Current: "b"}), "4|6+|3|2", `left out: "treatment" of "A"`},

@@ -29,29 +29,39 @@ type Grid struct {
 	// Headed is set where the format itself names the columns: row 0 is then the header, and all others are data.
 	Headed bool
 
-	// One string and offsets into it cost 4 bytes a cell, where a string for each would cost 16.
-	text      string
-	cellStart []uint32
-	rowStart  []uint32
-	lines     []uint32
+	rows   int
+	blocks []block
 }
 
+// block holds blockRows rows as one string and offsets into it. That costs 4 bytes a cell, where a string for each
+// would cost 16, and lets a grid grow without being copied.
+type block struct {
+	text                       string
+	cellStart, rowStart, lines []uint32
+}
+
+const blockRows = 1024
+
 // Rows counts the rows.
-func (g *Grid) Rows() int { return len(g.lines) }
+func (g *Grid) Rows() int { return g.rows }
 
 // Width counts a row's cells, empty ones included.
-func (g *Grid) Width(row int) int { return int(g.rowStart[row+1] - g.rowStart[row]) }
+func (g *Grid) Width(row int) int {
+	starts := g.blocks[row/blockRows].rowStart[row%blockRows:]
+	return int(starts[1] - starts[0])
+}
 
 // Line is the row's number as an editor or a spreadsheet counts it.
-func (g *Grid) Line(row int) int { return int(g.lines[row]) }
+func (g *Grid) Line(row int) int { return int(g.blocks[row/blockRows].lines[row%blockRows]) }
 
 // Cell is empty past the end of the row.
 func (g *Grid) Cell(row, column int) string {
-	if column >= g.Width(row) {
+	b, r := &g.blocks[row/blockRows], row%blockRows
+	i := int(b.rowStart[r]) + column
+	if i >= int(b.rowStart[r+1]) {
 		return ""
 	}
-	i := int(g.rowStart[row]) + column
-	return g.text[g.cellStart[i]:g.cellStart[i+1]]
+	return b.text[b.cellStart[i]:b.cellStart[i+1]]
 }
 
 // Row lists a row's cells.
@@ -66,14 +76,18 @@ func (g *Grid) Row(row int) []string {
 // builder collects a grid cell by cell and enforces the limits.
 type builder struct {
 	grid Grid
-	text strings.Builder
+	// open is the block being filled, whose text is still in text.
+	open block
+	text []byte
+	// cells and bytes count the closed blocks.
+	cells, bytes int
 }
 
 func newBuilder(format, rowWord string) *builder {
-	return &builder{grid: Grid{Format: format, RowWord: rowWord, cellStart: []uint32{0}, rowStart: []uint32{0}}}
+	return &builder{grid: Grid{Format: format, RowWord: rowWord}, open: block{cellStart: []uint32{0}, rowStart: []uint32{0}}}
 }
 
-// newHeadedBuilder starts a grid with its column names, and makes room for the expected rows.
+// newHeadedBuilder starts a grid with its column names, unless the expected rows are past a limit.
 func newHeadedBuilder(format string, names []string, rows int) (*builder, error) {
 	if rows > MaxRows {
 		return nil, errTooManyRows
@@ -83,7 +97,6 @@ func newHeadedBuilder(format string, names []string, rows int) (*builder, error)
 	}
 	b := newBuilder(format, "record")
 	b.grid.Headed = true
-	b.grid.cellStart = slices.Grow(b.grid.cellStart, (max(rows, 0)+1)*len(names))
 	for _, name := range names {
 		if err := b.add(name); err != nil {
 			return nil, err
@@ -94,39 +107,43 @@ func newHeadedBuilder(format string, names []string, rows int) (*builder, error)
 
 // width counts the cells of the row being built.
 func (b *builder) width() int {
-	return len(b.grid.cellStart) - 1 - int(b.grid.rowStart[b.grid.Rows()])
+	return len(b.open.cellStart) - 1 - int(b.open.rowStart[len(b.open.lines)])
 }
 
 func (b *builder) add(cell string) error {
 	switch {
 	case b.width() >= MaxColumns:
 		return fmt.Errorf("a row has more than %d columns, which is the limit; keep only the columns that the analysis needs", MaxColumns)
-	case len(b.grid.cellStart) > MaxCells || b.text.Len()+len(cell) > MaxBytes:
+	case b.cells+len(b.open.cellStart) > MaxCells || b.bytes+len(b.text)+len(cell) > MaxBytes:
 		return errTooLarge
 	}
-	cell = trim(cell)
-	if b.text.Cap()-b.text.Len() < len(cell) {
-		b.text.Grow(len(cell)) // doubles, where a plain write would grow by a quarter
-	}
-	b.text.WriteString(cell)
-	b.grid.cellStart = append(b.grid.cellStart, uint32(b.text.Len()))
+	b.text = append(b.text, trim(cell)...)
+	b.open.cellStart = append(b.open.cellStart, uint32(len(b.text)))
 	return nil
 }
 
 // endRow closes the row being built, or forgets it if it is empty.
 func (b *builder) endRow(line int) error {
-	g := &b.grid
-	first := g.rowStart[g.Rows()]
-	if int(g.cellStart[first]) == b.text.Len() {
-		g.cellStart = g.cellStart[:first+1]
+	o := &b.open
+	if first := o.rowStart[len(o.lines)]; int(o.cellStart[first]) == len(b.text) {
+		o.cellStart = o.cellStart[:first+1]
 		return nil
 	}
-	if g.Rows() > MaxRows {
+	if b.grid.rows > MaxRows {
 		return errTooManyRows
 	}
-	g.rowStart = append(g.rowStart, uint32(len(g.cellStart)-1))
-	g.lines = append(g.lines, uint32(line))
+	b.grid.rows++
+	if o.rowStart, o.lines = append(o.rowStart, uint32(len(o.cellStart)-1)), append(o.lines, uint32(line)); len(o.lines) == blockRows {
+		b.closeBlock()
+	}
 	return nil
+}
+
+func (b *builder) closeBlock() {
+	o := &b.open
+	b.grid.blocks = append(b.grid.blocks, block{string(b.text), slices.Clone(o.cellStart), slices.Clone(o.rowStart), slices.Clone(o.lines)})
+	b.cells, b.bytes = b.cells+len(o.cellStart)-1, b.bytes+len(b.text)
+	b.text, o.cellStart, o.rowStart, o.lines = b.text[:0], o.cellStart[:1], o.rowStart[:1], o.lines[:0]
 }
 
 var (
@@ -138,9 +155,8 @@ var (
 )
 
 func (b *builder) finish() *Grid {
-	g := b.grid
-	g.text = b.text.String()
-	return &g
+	b.closeBlock()
+	return new(b.grid)
 }
 
 // trim drops the visible and invisible spaces around a cell.

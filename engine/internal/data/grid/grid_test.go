@@ -140,6 +140,7 @@ func TestDamagedAndOversizedFilesAreRefused(t *testing.T) {
 		"zip of gigabytes":    {claiming(t, 5<<30), "unpacks to more than 1024 MB"},
 		"other zip":           {claiming(t, 0), "not an xlsx"},
 		"sheet cut":           {gridtest.RawWorkbook("<worksheet><sheetData><row><c><v>1</v></c></row>", "", ""), "cut short"},
+		"changed byte":        {strings.Replace(rawSheet("<row><c><v>123</v></c></row>"), ">123<", ">124<", 1), "checksum"},
 		"missing string":      {rawSheet(`<row><c t="s"><v>9</v></c></row>`), "text of row 1 is missing"},
 		"cells out of order":  {rawSheet(`<row><c r="B1"><v>1</v></c><c r="A1"><v>2</v></c></row>`), "out of order"},
 		"far column":          {rawSheet(`<row><c r="XFD1"><v>1</v></c></row>`), "2000 columns"},
@@ -194,4 +195,24 @@ func TestDelimitedTextAgreesWithEncodingCSV(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestRowsKeepTheirPlaceAcrossBlocks(t *testing.T) {
+	for _, n := range []int{blockRows - 1, blockRows, 2*blockRows + 1} {
+		var text, want []string
+		for i := range n {
+			text, want = append(text, fmt.Sprintf("%d,x\n,\n", i)), append(want, fmt.Sprintf("%d:%d|x", 2*i+1, i))
+		}
+		if got, err := show(strings.Join(text, "")); err != nil || got != strings.Join(want, " ") {
+			t.Errorf("%d rows were misread: %v", n, err)
+		}
+	}
+}
+
+func TestASheetLongerThanItsBufferIsReadWhole(t *testing.T) {
+	const rows = longestToken / 20
+	got, err := show(rawSheet(strings.Repeat(`<row><c t="str" x='>'><v>a<!-- -->b</v></c></row>`, rows)))
+	if err != nil || strings.Count(got, ":ab") != rows {
+		t.Errorf("got %d of %d rows: %v", strings.Count(got, ":ab"), rows, err)
+	}
 }

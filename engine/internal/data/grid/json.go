@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -33,7 +34,7 @@ func readDatasetJSON(text string) (*Grid, error) {
 	if len(d.names) == 0 {
 		return nil, errors.New(`it is JSON but not CDISC Dataset-JSON, which has "columns" and "rows"; ` + supportedFormats)
 	}
-	b, err := newHeadedBuilder(strings.TrimSpace("Dataset-JSON "+d.version), d.names, min(d.records, len(text)/(2*len(d.names))))
+	b, err := newHeadedBuilder(strings.TrimSpace("Dataset-JSON "+d.version), d.names, d.records)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +87,9 @@ func (d *dataset) describe(c *jsonCursor, depth int) error {
 				d.names = append(d.names, column.Name)
 			}
 		case "records":
-			d.records, err = strconv.Atoi(strings.Trim(value, `"`))
+			if n, err := strconv.ParseFloat(strings.Trim(value, `"`), 64); err == nil {
+				d.records = int(min(n, math.MaxInt32))
+			}
 		case "datasetJSONVersion":
 			d.version = strings.Trim(value[:min(len(value), 20)], `"`)
 		}

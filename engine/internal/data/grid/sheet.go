@@ -67,6 +67,9 @@ func (s *sheetReader) row() error {
 	return nil
 }
 
+// cellKinds are the values of a cell's t attribute; the first stands for any other.
+var cellKinds = []string{"str", "s", "n", "inlineStr", "b", "e", "d"}
+
 func (s *sheetReader) cell() error {
 	kind, style := "", 0
 	for name, value := s.tags.nextAttribute(); name != nil; name, value = s.tags.nextAttribute() {
@@ -76,7 +79,7 @@ func (s *sheetReader) cell() error {
 		case "s":
 			style = smallNumber(value)
 		case "t":
-			kind = string(value)
+			kind = cellKinds[max(0, slices.IndexFunc(cellKinds, func(k string) bool { return k == string(value) }))]
 		}
 	}
 	var formula bool

@@ -2,6 +2,8 @@ package grid
 
 import (
 	"archive/zip"
+	"bufio"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -66,7 +68,15 @@ func (w *workbook) open(name string) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, damagedWorkbook(err.Error())
 	}
-	return r, nil
+	// Unpacking is a third of the work, and runs ahead on another core until the reader is closed.
+	unpacked, pipe := io.Pipe()
+	go func() {
+		defer r.Close()
+		ahead := bufio.NewWriterSize(pipe, int(min(file.UncompressedSize64+1, longestToken)))
+		_, err := io.Copy(ahead, r)
+		pipe.CloseWithError(cmp.Or(err, ahead.Flush()))
+	}()
+	return unpacked, nil
 }
 
 func decodePart[T any](w *workbook, name string) (T, error) {

@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"html"
@@ -14,82 +13,111 @@ import (
 // longestToken is far above the 32,767 characters that a cell can hold.
 const longestToken = 1 << 20
 
-// tagReader streams the tags of a worksheet or of its strings. encoding/xml would take ten times as long over the
-// ten million tags of a large sheet.
+var errLongToken = errors.New("a cell or a tag is too long")
+
+// tagReader streams the tags of a worksheet or of its strings. encoding/xml is far too slow for the tens of millions
+// of tags in a large sheet. Its slices hold until the next call of next.
 type tagReader struct {
-	in *bufio.Reader
+	in io.Reader
+	// window is the part of buffer that has not been passed.
+	buffer, window []byte
 	// before is the raw text between the last tag and this one.
 	before []byte
 	// name has no namespace prefix.
 	name, attributes []byte
 	// A tag such as <c/> both opens and closes.
 	opens, closes bool
-	tag           []byte
 	err           error
 }
 
 func newTagReader(r io.Reader) *tagReader {
-	return &tagReader{in: bufio.NewReaderSize(r, longestToken)}
+	return &tagReader{in: r, buffer: make([]byte, longestToken)}
 }
 
 // next moves to the next tag. It returns false at the end, or with err set.
 func (r *tagReader) next() bool {
-	r.before = r.before[:0]
+	// carried is the text around comments and CDATA, which are rare.
+	var carried []byte
 	for r.err == nil {
-		text, err := r.in.ReadSlice('<')
-		if err != nil {
-			if !errors.Is(err, io.EOF) {
-				r.err = err
+		start, end := findTag(r.window)
+		if end < 0 {
+			if !r.refill() {
+				return false
 			}
-			return false
+			continue
 		}
-		r.before = append(r.before, text[:len(text)-1]...)
-		if !r.readTag() {
-			return false
-		}
-		if data, ok := bytes.CutPrefix(r.tag, []byte("![CDATA[")); ok {
-			r.before = append(r.before, html.EscapeString(string(data[:len(data)-len("]]")]))...)
-		} else if len(r.tag) > 0 && r.tag[0] != '!' && r.tag[0] != '?' {
-			r.split()
+		tag := r.window[start+1 : end]
+		r.before, r.window = r.window[:start], r.window[end+1:]
+		if len(tag) > 0 && tag[0] != '!' && tag[0] != '?' {
+			if carried != nil {
+				r.before = append(carried, r.before...)
+			}
+			r.split(tag)
 			return true
 		}
-		if len(r.before) > longestToken {
-			r.err = bufio.ErrBufferFull
+		carried = append(carried, r.before...)
+		if data, ok := bytes.CutPrefix(tag, []byte("![CDATA[")); ok {
+			carried = append(carried, html.EscapeString(string(data[:len(data)-len("]]")]))...)
+		}
+		if len(carried) > longestToken {
+			r.err = errLongToken
 		}
 	}
 	return false
 }
 
-// readTag reads up to the > that ends the tag, which is not one inside a comment, CDATA or an attribute.
-func (r *tagReader) readTag() bool {
-	r.tag = r.tag[:0]
-	for quotes := 0; ; r.tag = append(r.tag, '>') {
-		piece, err := r.in.ReadSlice('>')
-		if err == nil && len(r.tag) > longestToken {
-			err = bufio.ErrBufferFull
-		}
-		if r.err = err; err != nil {
-			return false
-		}
-		r.tag = append(r.tag, piece[:len(piece)-1]...)
-		quotes += bytes.Count(piece, []byte{'"'})
-		switch {
-		case bytes.HasPrefix(r.tag, []byte("!--")):
-			if bytes.HasSuffix(r.tag, []byte("--")) {
-				return true
-			}
-		case bytes.HasPrefix(r.tag, []byte("![CDATA[")):
-			if bytes.HasSuffix(r.tag, []byte("]]")) {
-				return true
-			}
-		case quotes%2 == 0:
-			return true
+// refill fills the buffer, so that no tag is searched for more than twice.
+func (r *tagReader) refill() bool {
+	kept := copy(r.buffer, r.window)
+	if kept == len(r.buffer) {
+		r.err = errLongToken
+		return false
+	}
+	size := kept
+	for size < len(r.buffer) && r.in != nil {
+		n, err := r.in.Read(r.buffer[size:])
+		if size += n; errors.Is(err, io.EOF) {
+			r.in = nil
+		} else if err != nil {
+			r.in, r.err = nil, err
 		}
 	}
+	r.window = r.buffer[:size]
+	return size > kept
 }
 
-func (r *tagReader) split() {
-	tag := r.tag
+// findTag gives the places of the first < and of its >, which is not one inside a comment, CDATA or an attribute.
+// The end is -1 if the text stops short of it.
+func findTag(text []byte) (start, end int) {
+	for start < len(text) && text[start] != '<' {
+		start++
+	}
+	if rest := text[start:]; len(rest) > 1 && rest[1] == '!' {
+		closing := ">"
+		if bytes.HasPrefix(rest, []byte("<!--")) {
+			closing = "-->"
+		} else if bytes.HasPrefix(rest, []byte("<![CDATA[")) {
+			closing = "]]>"
+		}
+		if at := bytes.Index(rest, []byte(closing)); at >= 0 {
+			return start, start + at + len(closing) - 1
+		}
+		return start, -1
+	}
+	for end = start; end < len(text); end++ {
+		switch c := text[end]; c {
+		case '>':
+			return start, end
+		case '"', '\'':
+			for end++; end < len(text) && text[end] != c; {
+				end++
+			}
+		}
+	}
+	return start, -1
+}
+
+func (r *tagReader) split(tag []byte) {
 	r.opens, r.closes = tag[0] != '/', tag[0] == '/' || tag[len(tag)-1] == '/'
 	start, end := 0, 0
 	if !r.opens {
@@ -155,7 +183,7 @@ func (r *tagReader) content(element string, text []byte) (_ []byte, formula bool
 			}
 		}
 		if len(text) > longestToken {
-			r.err = bufio.ErrBufferFull
+			r.err = errLongToken
 		}
 	}
 	return text, formula
