@@ -30,6 +30,10 @@ type commandLine struct {
 	Tour       tourCommand       `cmd:"" help:"Take a guided tour, with live numbers."`
 	Fit        fitCommand        `cmd:"" help:"Analyse the data."`
 	Simulate   simulateCommand   `cmd:"" help:"Give a design's operating characteristics."`
+	Calibrate  calibrateCommand  `cmd:"" help:"Find the best prior, threshold or size under a cap on type I error."`
+	Report     reportCommand     `cmd:"" help:"Write one self-contained HTML page."`
+	Export     exportCommand     `cmd:"" help:"Write the same model, its data and run scripts for JAGS."`
+	Sweep      sweepCommand      `cmd:"" help:"Simulate a grid of designs, here or as a Slurm array."`
 	Presets    presetsCommand    `cmd:"" help:"List the example studies."`
 	Init       initCommand       `cmd:"" help:"Write a preset out as files to edit."`
 	Completion completionCommand `cmd:"" help:"Print a shell's completion script."`

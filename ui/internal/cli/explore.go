@@ -1,5 +1,14 @@
 package cli
 
+import (
+	"context"
+	"errors"
+	"os"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/explorer"
+)
+
 type exploreCommand struct {
 	Study string `arg:"" optional:"" default:"colorectal" name:"STUDY" help:"${study} (default: colorectal)"`
 	Theme string `enum:"auto,dark,light" default:"auto" placeholder:"NAME" help:"The colours: auto, dark or light."`
@@ -16,7 +25,28 @@ Examples:
 }
 
 func (c *exploreCommand) Run(s *session) error {
-	return (&fitCommand{Study: c.Study}).Run(s)
+	if !s.interactive() {
+		return (&fitCommand{Study: c.Study}).Run(s)
+	}
+	return s.explore(explorer.Options{Name: c.Study, Theme: c.Theme})
+}
+
+func (s *session) interactive() bool { return !s.JSON && isTerminal(os.Stdin) && isTerminal(s.stdout) }
+
+func (s *session) explore(o explorer.Options) error {
+	o.Set, o.Threads, o.ASCII = s.Set, s.Threads, s.ASCII
+	if o.Theme == "auto" {
+		o.Theme = ""
+	}
+	o.WriteReport = func(ctx context.Context, study *engine.Study, path string) error {
+		return writeReport(ctx, study, path, engine.Options{Threads: s.Threads})
+	}
+	err := explorer.Run(s.ctx, o)
+	if errors.Is(err, context.Canceled) {
+		raise(os.Interrupt)
+		return errInterrupted
+	}
+	return err
 }
 
 type tourCommand struct {
@@ -33,5 +63,8 @@ Examples:
 }
 
 func (c *tourCommand) Run(s *session) error {
-	return (&fitCommand{Study: "colorectal"}).Run(s)
+	if !s.interactive() {
+		return badInput("the tour needs a terminal that can move its cursor; docs/tutorial.md tells the same story in commands")
+	}
+	return s.explore(explorer.Options{Theme: c.Theme, Tour: true})
 }

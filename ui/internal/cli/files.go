@@ -1,9 +1,71 @@
 package cli
 
 import (
+	"context"
+
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/ui/internal/present"
+	"github.com/borrowlab/borrowlab/ui/internal/report"
 )
+
+type reportCommand struct {
+	Study  string `arg:"" name:"STUDY" help:"${study}"`
+	Output string `short:"o" default:"report.html" placeholder:"FILE" help:"The page to write (default: report.html)."`
+}
+
+func (*reportCommand) Help() string {
+	return `The page includes the study's pinned settings, and its calibration if it states calibrate.max_type1.
+
+Examples:
+
+	borrowlab report colorectal -o colorectal.html
+	borrowlab report spondylitis --set calibrate.max_type1=0.1 -o design.html`
+}
+
+func (c *reportCommand) Run(s *session) error {
+	return s.withStudy(c.Study, func(study *engine.Study) error {
+		bar := s.newProgress("Reporting")
+		err := writeReport(s.ctx, study, c.Output, engine.Options{Threads: s.Threads, Progress: bar.show})
+		bar.clear()
+		if err != nil {
+			return err
+		}
+		return s.listWritten(c.Output)
+	})
+}
+
+func writeReport(ctx context.Context, study *engine.Study, path string, o engine.Options) error {
+	if err := checkDestination("cannot write the report to", path, inputFiles(study)); err != nil {
+		return err
+	}
+	content, err := report.Render(ctx, study, o)
+	if err != nil {
+		return err
+	}
+	return engine.WriteFile(path, content, 0o644)
+}
+
+type exportCommand struct {
+	Study  string `arg:"" name:"STUDY" help:"${study}"`
+	Output string `short:"o" required:"" placeholder:"DIR" help:"The folder to write. A file there that differs is never replaced."`
+}
+
+func (*exportCommand) Help() string {
+	return `Examples:
+
+	borrowlab export colorectal -o jags-colorectal
+	borrowlab export ovarian --set prior.ex_weight=1 -o jags-ovarian`
+}
+
+func (c *exportCommand) Run(s *session) error {
+	return s.withStudy(c.Study, func(study *engine.Study) error {
+		written, err := engine.Export(s.ctx, study, c.Output)
+		if err != nil {
+			return err
+		}
+		return s.listWritten(written...)
+	})
+}
 
 type initCommand struct {
 	Preset string `arg:"" name:"PRESET" help:"The preset to copy."`
@@ -51,7 +113,7 @@ func (*presetsCommand) Run(s *session) error {
 			}
 			table.Rows = append(table.Rows, []string{p.Name, data, p.Title})
 		}
-		p := &page{ascii: s.ASCII}
+		p := &page{theme: s.theme()}
 		p.tables(table)
 		p.paragraph(`Open one with "borrowlab NAME", or copy it with "borrowlab init NAME DIR".`, "With --json this list gives each source.")
 		return p

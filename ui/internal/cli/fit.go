@@ -1,12 +1,16 @@
 package cli
 
 import (
+	"bytes"
+
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/ui/internal/present"
 )
 
 type fitCommand struct {
 	Study   string `arg:"" name:"STUDY" help:"${study}"`
+	MCMC    bool   `name:"mcmc" help:"Answer from the sampler, and show the fast answer beside it."`
+	Draws   string `placeholder:"FILE" help:"Write the sampler's draws as CSV. Implies --mcmc."`
 	Tipping bool   `help:"Add the tipping point, and the fit without each historical study."`
 }
 
@@ -40,8 +44,24 @@ func (c *fitCommand) Run(s *session) error {
 }
 
 func (c *fitCommand) analyse(s *session, study *engine.Study) (fitResult, error) {
-	analysis, err := engine.Fit(s.ctx, study)
-	return fitResult{Analysis: analysis}, err
+	if !c.MCMC && c.Draws == "" {
+		analysis, err := engine.Fit(s.ctx, study)
+		return fitResult{Analysis: analysis}, err
+	}
+	if err := checkDestination("--draws", c.Draws, inputFiles(study)); err != nil {
+		return fitResult{}, err
+	}
+	check, err := withProgress(s, "Sampling", study, engine.Sample)
+	if err != nil {
+		return fitResult{}, err
+	}
+	if c.Draws != "" {
+		var draws bytes.Buffer
+		if err = check.WriteDraws(&draws); err == nil {
+			err = engine.WriteFile(c.Draws, draws.Bytes(), 0o644)
+		}
+	}
+	return fitResult{Analysis: &check.Analysis, MCMC: &check.MCMC}, err
 }
 
 func (s *session) fitPage(study *engine.Study, r fitResult) *page {

@@ -44,7 +44,7 @@ func (s *session) listWritten(paths ...string) error {
 	return answer(s, writtenFiles{append([]string{}, paths...)}, nil, func() *page {
 		lines := ""
 		for _, path := range paths {
-			lines += "Wrote " + printable(path, s.ASCII) + "\n"
+			lines += "Wrote " + s.theme().Fold(path) + "\n"
 		}
 		return &page{blocks: []string{lines}}
 	})

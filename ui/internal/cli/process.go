@@ -18,6 +18,8 @@ import (
 // maxThreads keeps a mistyped --threads from starting millions of workers.
 const maxThreads = 1024
 
+var errInterrupted = errors.New("interrupted")
+
 // limitThreads holds the process to the CPUs that it may use, and gives the number of workers. Go itself follows
 // cgroup quotas and CPU affinity; a Slurm site that enforces neither states the job's share in the environment alone.
 func limitThreads(asked int) int {
@@ -69,7 +71,7 @@ func (s *session) interruptibly(work func() error) error {
 	if err := work(); !errors.Is(err, context.Canceled) {
 		return err
 	}
-	return errors.New("interrupted")
+	return errInterrupted
 }
 
 // raise returns only where a process cannot signal itself, or ignores the signal.
@@ -85,12 +87,12 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(file.Fd()) && os.Getenv("TERM") != "dumb"
 }
 
-// localeHasUnicode is true unless the locale names another encoding: Windows and most containers set none at all.
+// localeHasUnicode follows POSIX, where no locale means ASCII. Windows sets none, and its terminals have Unicode.
 func localeHasUnicode() bool {
 	for _, name := range []string{"LC_ALL", "LC_CTYPE", "LANG"} {
 		if locale := strings.ToLower(os.Getenv(name)); locale != "" {
 			return strings.Contains(locale, "utf-8") || strings.Contains(locale, "utf8")
 		}
 	}
-	return true
+	return runtime.GOOS == "windows"
 }

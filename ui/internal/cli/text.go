@@ -3,12 +3,9 @@ package cli
 import (
 	"fmt"
 	"strings"
-	"unicode"
-
-	"github.com/charmbracelet/x/ansi"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/panels"
 	"github.com/borrowlab/borrowlab/ui/internal/present"
 )
 
@@ -17,13 +14,13 @@ const pageWidth = 80
 
 // page lays out a readable result as blocks with a blank line between them.
 type page struct {
-	ascii  bool
+	theme  panels.Theme
 	blocks []string
 }
 
 // newPage starts with the study's title and prior.
 func (s *session) newPage(study *engine.Study, more ...string) *page {
-	p := &page{ascii: s.ASCII}
+	p := &page{theme: s.theme()}
 	lines := []string{study.Text("title")}
 	if study.Synthetic() {
 		lines = append(lines, present.SyntheticLabel)
@@ -36,7 +33,7 @@ func (s *session) newPage(study *engine.Study, more ...string) *page {
 func (p *page) paragraph(texts ...string) {
 	var b strings.Builder
 	for _, text := range texts {
-		b.WriteString(wrap(printable(text, p.ascii), ""))
+		b.WriteString(p.wrap(text, ""))
 	}
 	if b.Len() > 0 {
 		p.blocks = append(p.blocks, b.String())
@@ -45,7 +42,7 @@ func (p *page) paragraph(texts ...string) {
 
 // command adds a line to copy, which wrapping would break.
 func (p *page) command(lead, line string) {
-	p.blocks = append(p.blocks, lead+"\n  "+printable(line, p.ascii)+"\n")
+	p.blocks = append(p.blocks, lead+"\n  "+p.theme.Fold(line)+"\n")
 }
 
 func (p *page) tables(tables ...present.Table) {
@@ -57,7 +54,7 @@ func (p *page) tables(tables ...present.Table) {
 		if t.Head != nil {
 			rows = append([][]string{t.Head}, rows...)
 		}
-		p.blocks = append(p.blocks, wrap(printable(t.Title, p.ascii), "")+p.aligned(rows, t.Labels)+wrap(printable(t.Note, p.ascii), "  "))
+		p.blocks = append(p.blocks, p.wrap(t.Title, "")+p.aligned(rows, t.Labels)+p.wrap(t.Note, "  "))
 	}
 }
 
@@ -66,15 +63,15 @@ func (p *page) aligned(rows [][]string, labels int) string {
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
 		for i, cell := range row {
-			widths[i] = max(widths[i], ansi.StringWidth(printable(cell, p.ascii)))
+			widths[i] = max(widths[i], p.theme.Width(cell))
 		}
 	}
 	var b strings.Builder
 	for _, row := range rows {
 		line := ""
 		for i, cell := range row {
-			cell = printable(cell, p.ascii)
-			padding := strings.Repeat(" ", widths[i]-ansi.StringWidth(cell))
+			cell = p.theme.Fold(cell)
+			padding := strings.Repeat(" ", widths[i]-p.theme.Width(cell))
 			if i < labels {
 				line += "  " + cell + padding
 			} else {
@@ -88,64 +85,19 @@ func (p *page) aligned(rows [][]string, labels int) string {
 
 func (p *page) bytes() []byte { return []byte(strings.Join(p.blocks, "\n")) }
 
-// wrap breaks at spaces alone, so that a path or a key can still be copied.
-func wrap(text, indent string) string {
-	var b strings.Builder
-	column := 0
-	for word := range strings.FieldsSeq(text) {
-		width := ansi.StringWidth(word)
-		switch {
-		case column == 0:
-			b.WriteString(indent)
-			column = len(indent)
-		case column+1+width > pageWidth:
-			b.WriteString("\n" + indent)
-			column = len(indent)
-		default:
-			b.WriteByte(' ')
-			column++
-		}
-		b.WriteString(word)
-		column += width
+func (p *page) wrap(text, indent string) string {
+	if text == "" {
+		return ""
 	}
-	if column > 0 {
-		b.WriteByte('\n')
-	}
-	return b.String()
+	return indent + strings.Join(p.theme.Wrap(text, pageWidth-len(indent)), "\n"+indent) + "\n"
 }
 
-var spelledOut = map[rune]string{
-	'τ': "tau", 'σ': "sigma", 'μ': "mu", 'θ': "theta", 'β': "beta", 'γ': "gamma", 'α': "alpha", 'π': "pi",
-	'−': "-", '–': "-", '—': "-", '±': "+/-", '×': "x", '·': "*", '≥': ">=", '≤': "<=", '≈': "~", '→': "->", '√': "sqrt",
-	'²': "^2", '½': "1/2", '∞': "inf", '‘': "'", '’': "'", '′': "'", '“': `"`, '”': `"`,
-}
-
-// printable makes one line harmless for a terminal and, if asked, spells it in ASCII.
-func printable(text string, ascii bool) string {
-	text = engine.Clean(text)
-	if !ascii {
-		return text
-	}
-	var b strings.Builder
-	for _, r := range text {
-		if word, ok := spelledOut[r]; ok {
-			b.WriteString(word)
-			continue
-		}
-		for _, part := range norm.NFKD.String(string(r)) {
-			if part <= unicode.MaxASCII {
-				b.WriteRune(part)
-			} else if !unicode.Is(unicode.Mn, part) {
-				b.WriteByte('?')
-			}
-		}
-	}
-	return b.String()
-}
+// theme makes text harmless for a terminal and, where it must, spells it in ASCII.
+func (s *session) theme() panels.Theme { return panels.Theme{ASCII: s.ASCII} }
 
 // say writes a message to standard error.
 func (s *session) say(format string, args ...any) {
 	for line := range strings.SplitSeq(fmt.Sprintf(format, args...), "\n") {
-		fmt.Fprintln(s.stderr, printable(line, s.ASCII))
+		fmt.Fprintln(s.stderr, s.theme().Fold(line))
 	}
 }

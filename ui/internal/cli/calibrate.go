@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/present"
+)
+
+type calibrateCommand struct {
+	Study string `arg:"" name:"STUDY" help:"${study}"`
+	Save  string `placeholder:"FILE" help:"Write the study, with the best setting in place, as a study file."`
+}
+
+func (*calibrateCommand) Help() string {
+	return `The [calibrate] keys state the goal, the cap, the range of drift and the effect to detect.
+
+Examples:
+
+	borrowlab calibrate colorectal
+	borrowlab calibrate normal-1 --set calibrate.max_type1=0.04 --save calibrated.toml
+	borrowlab calibrate spondylitis --set calibrate.goal=size --set calibrate.power=0.9`
+}
+
+func (c *calibrateCommand) Run(s *session) error {
+	return s.withStudy(c.Study, func(study *engine.Study) error {
+		if err := checkDestination("--save", c.Save, dataFiles(study)); err != nil {
+			return err
+		}
+		result, err := withProgress(s, "Calibrating", study, engine.Calibrate)
+		if err != nil {
+			return err
+		}
+		err = answer(s, result, result.Notices, func() *page { return c.page(s, study, result) })
+		if err != nil || c.Save == "" {
+			return err
+		}
+		return c.save(s, study, result)
+	})
+}
+
+// save keeps the question with the answer: the default cap follows the threshold, which the answer may move.
+func (c *calibrateCommand) save(s *session, study *engine.Study, result *engine.Calibration) error {
+	if result.Best == nil {
+		return errors.New("no setting meets the cap, so " + c.Save + " was not written")
+	}
+	calibrated, err := study.With(slices.Concat(result.Best.Set, []string{
+		fmt.Sprintf("calibrate.max_type1=%.12g", result.MaxTypeI),
+		fmt.Sprintf("calibrate.drift=[%.12g, %.12g]", result.Drift[0], result.Drift[1]),
+		fmt.Sprintf("calibrate.effect=%.12g", result.Effect),
+	})...)
+	if err != nil {
+		return err
+	}
+	if err := engine.WriteFile(c.Save, calibrated.Encode(filepath.Dir(c.Save)), 0o644); err != nil {
+		return err
+	}
+	s.say("Wrote %s", c.Save)
+	return nil
+}
+
+func (c *calibrateCommand) page(s *session, study *engine.Study, result *engine.Calibration) *page {
+	p := s.newPage(study, "Design: "+present.Design(study), present.ScaleOf(study).Goal(result))
+	for _, finding := range result.Findings {
+		p.paragraph(finding)
+	}
+	p.tables(present.Calibration(result))
+	p.tables(present.Frontier(result))
+	p.paragraph("Method: " + result.Method)
+	if result.Best != nil && len(result.Best.Set) > 0 && c.Save == "" {
+		line := "borrowlab " + present.ShellWord(c.Study)
+		for _, assignment := range slices.Concat(s.Set, result.Best.Set) {
+			line += " --set " + present.ShellWord(assignment)
+		}
+		p.command("Keep the best setting with --save FILE, or explore it:", line)
+	}
+	return p
+}

@@ -1,0 +1,120 @@
+package report
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/present"
+)
+
+func (b *builder) summary() {
+	b.section("Summary")
+	b.add(block{Lead: b.fit.Finding})
+	b.add(block{Highlights: b.highlights()})
+	b.paragraphs(b.designFinding())
+	if tip := b.results.Tipping; tip != nil {
+		b.paragraphs(tip.Finding)
+	}
+	if b.fit.Conflict != "" {
+		b.add(block{Warning: b.fit.Conflict})
+	}
+	if warnings := b.warnings(); len(warnings) > 0 {
+		b.section("Warnings and notices")
+		b.add(block{List: warnings})
+	}
+}
+
+func (b *builder) highlights() []highlight {
+	var shown []highlight
+	if e := b.fit.Effect; e != nil {
+		shown = append(shown, highlight{b.scale.Estimate(e.Summary), b.scale.Effect + ", 95% interval"})
+	}
+	if p := b.fit.ProbBenefit; p != nil {
+		shown = append(shown, highlight{present.Probability(*p), "probability of benefit"})
+	}
+	if n := b.fit.EHSS; n != nil {
+		shown = append(shown, highlight{present.Fixed(*n, 0), "EHSS, in " + b.fit.EHSSUnit})
+	} else if n := b.fit.PriorEvents; n != nil {
+		shown = append(shown, highlight{present.Fixed(*n, 0), "effective events in the prior"})
+	}
+	if curves := b.results.Own.Curves; curves != nil && len(curves.Null) > 0 && len(curves.Alternative) > 0 {
+		null, alternative := leastDrift(curves.Null), leastDrift(curves.Alternative)
+		at := " at drift " + present.Short(null.Drift)
+		shown = append(shown, highlight{present.Percent(null.Success), "type I error" + at},
+			highlight{present.Percent(alternative.Success), "power" + at})
+	}
+	return shown
+}
+
+// warnings gathers, once each, all that the engine had to say.
+func (b *builder) warnings() []string {
+	var warnings []string
+	add := func(texts ...string) {
+		for _, text := range texts {
+			if text = sentence(engine.Clean(text)); !slices.Contains(warnings, text) {
+				warnings = append(warnings, text)
+			}
+		}
+	}
+	add(b.fit.Notices...)
+	if curves := b.results.Own.Curves; curves != nil {
+		add(curves.Notices...)
+	}
+	if b.calibration != nil {
+		add(b.calibration.Notices...)
+	}
+	if err := b.results.DesignErr; err != nil {
+		add("The design could not be simulated: " + err.Error())
+	}
+	for _, pin := range b.results.Pins {
+		if pin.Err != nil {
+			add(fmt.Sprintf("The pinned setting “%s” is incomplete: %v", pin.Name, pin.Err))
+		}
+	}
+	return slices.DeleteFunc(warnings, func(text string) bool { return text == b.fit.Conflict })
+}
+
+func (b *builder) data() {
+	b.section("Data")
+	source := b.study.Text("source")
+	if source == "" {
+		source = "not stated in the study file."
+	}
+	b.paragraphs("Source: " + source)
+	b.paragraphs(present.Files(b.fit.Reading)...)
+	b.table(b.scale.Arms(b.fit.Reading))
+}
+
+func (b *builder) model() {
+	b.section("Model, prior and decision rule")
+	b.paragraphs(b.study.Describe()...)
+	b.paragraphs(sentence("Computation: " + b.fit.Method))
+	pins := present.Table{Title: "Pinned settings", Head: []string{"name", "how it differs from this study"}, Labels: 2}
+	for i, name := range b.study.Pins() {
+		if pinned, err := b.study.Pinned(i); err == nil {
+			difference := strings.Join(pinned.Diff(b.study), "; ")
+			if difference == "" {
+				difference = "it is this study's own setting"
+			}
+			pins.Rows = append(pins.Rows, []string{engine.Clean(name), engine.Clean(difference)})
+		}
+	}
+	b.table(pins)
+}
+
+func (b *builder) reproduce() {
+	b.section("Reproducing this report")
+	checksums := present.Table{Title: "Data files", Head: []string{"file", "SHA-256"}, Labels: 2}
+	for _, file := range b.fit.Reading.Files {
+		checksums.Rows = append(checksums.Rows, []string{engine.Clean(file.Path), file.SHA256})
+	}
+	b.paragraphs(fmt.Sprintf("Made by borrowlab %s with seed %s. The same version, study file and data give the same figures. "+
+		"Save the study file below as study.toml, where its paths lead to the data, and run the first command; "+
+		"the others check the fit by MCMC, in borrowlab and in JAGS.", engine.Version, b.study.Get("simulation.seed")))
+	b.add(block{Code: "borrowlab report study.toml -o report.html\nborrowlab fit study.toml --mcmc\nborrowlab export study.toml -o jags"})
+	b.table(checksums)
+	b.add(block{Code: string(b.study.Encode(filepath.Dir(b.study.Path())))})
+}

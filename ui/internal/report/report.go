@@ -1,0 +1,160 @@
+// Package report writes a study and its results as one self-contained HTML page that prints well.
+package report
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"errors"
+	"html/template"
+	"slices"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/present"
+)
+
+//go:embed report.html
+var pageTemplate string
+
+// builder turns one study's results into a document, a section at a time.
+type builder struct {
+	document
+	study   *engine.Study
+	scale   present.Scale
+	results engine.Snapshot
+	fit     *engine.Analysis
+	// settings are the study's own, then the references and pins that differ from it.
+	settings []setting
+	// calibration is nil unless the study states a cap.
+	calibration *engine.Calibration
+}
+
+// setting is one prior and design, drawn with the same pen in every figure.
+type setting struct {
+	engine.Variant
+	pen pen
+}
+
+// Render computes a study's results and lays them out. The same study gives the same bytes.
+func Render(ctx context.Context, study *engine.Study, o engine.Options) ([]byte, error) {
+	b := &builder{study: study, scale: present.ScaleOf(study)}
+	if err := b.compute(ctx, o); err != nil {
+		return nil, err
+	}
+	b.Title, b.Version = study.Text("title"), engine.Version
+	b.Subtitle = "Borrowing from historical controls · " + study.Text("endpoint") + " endpoint · prior: " + study.Label()
+	if study.Synthetic() {
+		b.Synthetic = present.SyntheticLabel
+	}
+	for _, add := range []func(){b.summary, b.data, b.model, b.estimates, b.borrowing, b.design, b.calibrated, b.sensitivity, b.reproduce} {
+		add()
+	}
+	page, err := template.New("report").Parse(pageTemplate)
+	if err != nil {
+		return nil, err
+	}
+	var out bytes.Buffer
+	err = page.Execute(&out, b.document)
+	return out.Bytes(), err
+}
+
+func (b *builder) compute(ctx context.Context, o engine.Options) (err error) {
+	stages := 1.0
+	calibrate := statesCap(b.study)
+	if calibrate {
+		stages++
+	}
+	stage := func(done float64) engine.Options {
+		return engine.Options{Threads: o.Threads, Progress: func(fraction float64) {
+			if o.Progress != nil {
+				o.Progress((done + fraction) / stages)
+			}
+		}}
+	}
+	if b.results, err = settle(ctx, b.study, stage(0)); err != nil {
+		return err
+	}
+	b.fit, b.settings = b.results.Own.Fit, distinctSettings(b.results)
+	if calibrate && b.results.DesignErr == nil {
+		b.calibration, err = engine.Calibrate(ctx, b.study, stage(1))
+	}
+	return err
+}
+
+func statesCap(study *engine.Study) bool {
+	without, err := study.With("calibrate.max_type1=")
+	return err == nil && len(without.Diff(study)) > 0
+}
+
+// settle waits for the last snapshot of all that a report shows.
+func settle(ctx context.Context, study *engine.Study, o engine.Options) (engine.Snapshot, error) {
+	parts := engine.PartCurves | engine.PartPins | engine.PartBorrowing | engine.PartRatios | engine.PartTipping
+	if study.Text("prior.kind") == "map" && study.Text("model.hazard") == "weibull" {
+		parts |= engine.PartThinning
+	}
+	interim, _ := study.Number("design.interim")
+	if remaining, _ := study.Number("design.remaining"); interim > 0 || remaining > 0 {
+		parts |= engine.PartAllocation
+	}
+	runner := engine.NewRunner(o.Threads)
+	defer runner.Close()
+	runner.Submit(engine.Request{Study: study, Parts: parts})
+	for {
+		select {
+		case <-ctx.Done():
+			return engine.Snapshot{}, ctx.Err()
+		case snapshot, open := <-runner.Updates():
+			if !open {
+				return snapshot, errors.New("the engine stopped before its results were complete")
+			}
+			if snapshot.Settled || snapshot.Err != nil {
+				return snapshot, snapshot.Err
+			}
+			// The parts that follow the curves take about a quarter of the time.
+			o.Progress(0.75 * curvesDone(snapshot))
+		}
+	}
+}
+
+// curvesDone is the share of all settings' trials that are in.
+func curvesDone(s engine.Snapshot) float64 {
+	variants, done := append([]engine.Variant{s.Own, s.NoBorrowing, s.Pooled}, s.Pins...), 0.0
+	for _, v := range variants {
+		if c := v.Curves; c != nil {
+			done += float64(c.Done+1) / float64(c.Total+1)
+		}
+	}
+	return done / float64(len(variants))
+}
+
+func distinctSettings(results engine.Snapshot) []setting {
+	settings := []setting{{results.Own, ownPen}}
+	add := func(v engine.Variant, p pen) {
+		if v.Fit != nil && !slices.ContainsFunc(settings, func(s setting) bool { return bytes.Equal(s.Fit.Study, v.Fit.Study) }) {
+			settings = append(settings, setting{v, p})
+		}
+	}
+	add(results.NoBorrowing, noBorrowingPen)
+	add(results.Pooled, pooledPen)
+	for i, pin := range results.Pins {
+		add(pin, otherPen(i))
+	}
+	return settings
+}
+
+func (b *builder) variants() []engine.Variant {
+	var variants []engine.Variant
+	for _, s := range b.settings {
+		variants = append(variants, s.Variant)
+	}
+	return variants
+}
+
+// each takes one figure from every item.
+func each[T any](items []T, figure func(T) float64) []float64 {
+	figures := make([]float64, len(items))
+	for i, item := range items {
+		figures[i] = figure(item)
+	}
+	return figures
+}

@@ -1,0 +1,155 @@
+package sweep
+
+import (
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/present"
+)
+
+// value is a varied key's value, written in JSON as a number where it is one.
+type value string
+
+func valueIn(design *engine.Study, assignment string) value {
+	key, typed, _ := strings.Cut(assignment, "=")
+	switch literal := design.Get(key); {
+	case literal == "":
+		return value(engine.Clean(typed))
+	case literal[0] == '"':
+		return value(design.Text(key))
+	default:
+		return value(literal)
+	}
+}
+
+func (v value) MarshalJSON() ([]byte, error) {
+	if number, err := json.Marshal(json.Number(v)); err == nil && v != "" {
+		return number, nil
+	}
+	return json.Marshal(string(v))
+}
+
+func (v *value) UnmarshalJSON(content []byte) error {
+	if content[0] == '"' {
+		return json.Unmarshal(content, (*string)(v))
+	}
+	*v = value(content)
+	return nil
+}
+
+// Result is a finished grid.
+type Result struct {
+	axes  []axis
+	parts []*part
+}
+
+// Document is a result's JSON. Its study is the one before any key is varied.
+type Document struct {
+	engine.Header
+	Vary      []string `json:"vary"`
+	Scenarios []row    `json:"scenarios"`
+}
+
+type row struct {
+	Design     int              `json:"design"`
+	Values     map[string]value `json:"values"`
+	Replicates int              `json:"replicates"`
+	engine.Scenario
+}
+
+func (r *Result) keys() []string {
+	var keys []string
+	for _, a := range r.axes {
+		keys = append(keys, a.Key)
+	}
+	return keys
+}
+
+// JSON writes one row for each design and scenario.
+func (r *Result) JSON() ([]byte, error) {
+	d := Document{Header: r.parts[0].Simulation.Header, Vary: r.keys()}
+	d.Study, d.Notices = r.parts[0].Base, r.Notices()
+	d.Method = strings.Join(r.gather(func(sim *engine.Simulation) []string { return []string{sim.Method} }), "; ")
+	for i, p := range r.parts {
+		values := map[string]value{}
+		for j, key := range d.Vary {
+			values[key] = p.Values[j]
+		}
+		for _, scenario := range p.Simulation.Scenarios {
+			d.Scenarios = append(d.Scenarios, row{i + 1, values, p.Simulation.Replicates, scenario})
+		}
+	}
+	return present.JSON(d)
+}
+
+// CSV writes the same rows, with a column for each varied key.
+func (r *Result) CSV() ([]byte, error) {
+	sheet := present.NewSheet(append([]string{"design"}, r.keys()...)...)
+	for i, p := range r.parts {
+		cells := []string{fmt.Sprint(i + 1)}
+		for _, v := range p.Values {
+			cells = append(cells, string(v))
+		}
+		sheet.Add(p.Simulation, p.Synthetic, cells...)
+	}
+	return sheet.Bytes()
+}
+
+// Notices gives the designs' notices once each, and names any key that was varied in vain.
+func (r *Result) Notices() []string {
+	notices := r.gather(func(sim *engine.Simulation) []string { return sim.Notices })
+	stride := len(r.parts)
+	for _, a := range r.axes {
+		stride /= len(a.Values)
+		matters := len(a.Values) == 1
+		for i, p := range r.parts {
+			first := r.parts[i-i/stride%len(a.Values)*stride]
+			matters = matters || !reflect.DeepEqual(p.Simulation.Scenarios, first.Simulation.Scenarios)
+		}
+		if !matters {
+			notices = append(notices, "Every value of "+a.Key+" gave the same figures: check that it applies to this prior and model.")
+		}
+	}
+	return notices
+}
+
+// gather lists each text once, with the designs that it belongs to unless that is all of them.
+func (r *Result) gather(textsOf func(*engine.Simulation) []string) []string {
+	texts := []string{}
+	designs := map[string][]int{}
+	for i, p := range r.parts {
+		for _, text := range textsOf(p.Simulation) {
+			if designs[text] == nil {
+				texts = append(texts, text)
+			}
+			designs[text] = slices.Compact(append(designs[text], i+1))
+		}
+	}
+	for i, text := range texts {
+		if len(designs[text]) < len(r.parts) {
+			texts[i] = "design " + ranges(designs[text]) + ": " + text
+		}
+	}
+	return texts
+}
+
+// ranges writes increasing numbers as Slurm does: 1-3,7.
+func ranges(numbers []int) string {
+	var runs []string
+	for start := 0; start < len(numbers); {
+		end := start
+		for end+1 < len(numbers) && numbers[end+1] == numbers[end]+1 {
+			end++
+		}
+		run := fmt.Sprint(numbers[start])
+		if end > start {
+			run += fmt.Sprint("-", numbers[end])
+		}
+		runs, start = append(runs, run), end+1
+	}
+	return strings.Join(runs, ",")
+}
