@@ -18,9 +18,6 @@ func (s *sheet) borrowed() {
 			paragraphs = append(paragraphs, paragraph{figure, plot.Strong}, paragraph{meaning, plot.Muted})
 		}
 	}
-	if fit.Conflict != "" {
-		paragraphs = append(paragraphs, paragraph{"! " + fit.Conflict, plot.Warning})
-	}
 	switch {
 	case fit.EHSS != nil && *fit.EHSS <= -0.5:
 		add("EHSS "+whole(*fit.EHSS), "negative, as conflict with history made the result less precise")
@@ -44,6 +41,9 @@ func (s *sheet) borrowed() {
 	}
 	if fit.Heterogeneity != nil {
 		add("Heterogeneity "+plainInterval(*fit.Heterogeneity), "the standard deviation between studies")
+	}
+	if fit.Conflict != "" && s.canvas.Height >= 20 {
+		paragraphs = append(paragraphs, paragraph{}, paragraph{"! " + fit.Conflict, plot.Warning})
 	}
 	if paragraphs == nil {
 		s.say("Nothing is borrowed.")

@@ -19,7 +19,7 @@ func (s *sheet) ehss() {
 		return
 	}
 	must := ehssMeasure.span(s.chosen()...).with(0)
-	roomy := span{1.5 * must.low, max(1.3*must.high, 1)}
+	roomy := span{1.2 * must.low, max(1.3*must.high, 1)}
 	if pooled := ehssMeasure.span(s.pooled()); pooled.high > 0 {
 		roomy.high = max(1.05*must.high, min(1.05*pooled.high, max(4*must.high, pooled.high/5)))
 	}

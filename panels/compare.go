@@ -66,7 +66,7 @@ func (s *sheet) successTable(width int, heading string, m measure) *table {
 	if s.byMedian() {
 		first = "median"
 	}
-	t := &table{head: []string{first}, inks: []plot.Ink{plot.Muted}}
+	t := &table{tight: true, head: []string{first}, inks: []plot.Ink{plot.Muted}}
 	room := (width-7)/len(settings) - 1
 	for _, v := range settings {
 		name := v.Name

@@ -154,19 +154,17 @@ func (s *Scene) provisional() bool {
 }
 
 // againstDrift draws measures for every plotted setting, with a dotted line at a level.
-func (s *sheet) againstDrift(y plot.Axis, level float64, measures ...measure) plot.Chart {
+func (s *sheet) againstDrift(y plot.Axis, level float64, measures ...measure) {
 	ch := s.canvas.Chart(s.driftAxis(), y, 4)
 	settings := s.plotted()
 	for _, m := range measures {
 		for _, v := range slices.Backward(settings) {
 			t := s.trace(m, v.Curves)
-			if v.style == ownStyle && v.Curves.Total > 0 {
-				ch.Band(t.x, t.lower, t.upper, v.style.Ink)
-			}
 			if v.style == ownStyle {
-				v.style.Mark = 0
+				ch.Ribbon(t.x, t.y, t.lower, t.upper, posteriorStyle)
+			} else {
+				ch.Curve(t.x, t.y, v.style)
 			}
-			ch.Curve(t.x, t.y, v.style)
 		}
 	}
 	s.readOff(ch, measures)
@@ -176,8 +174,10 @@ func (s *sheet) againstDrift(y plot.Axis, level float64, measures ...measure) pl
 		entries[i] = entry{string(v.style.Mark), v.Name, v.short, v.style.Ink}
 	}
 	entries[0].sample = "━"
+	if settings[0].Curves.Total > 0 && len(entries) <= 3 && s.canvas.Width >= 60 && !s.canvas.Look.ASCII && !s.canvas.Look.Blocky {
+		entries[0].name += ", Monte Carlo band"
+	}
 	s.legend(entries...)
-	return ch
 }
 
 // readOff draws the cursor, and puts the value under it in the title.

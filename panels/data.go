@@ -9,7 +9,7 @@ import (
 
 func (s *sheet) arms() {
 	s.title("Studies and arms")
-	t := table{words: 3, head: []string{"study", "arm", "used as", "n", "events", "median"}}
+	t := table{words: 3, tight: true, head: []string{"study", "arm", "used as", "n", "events", "median"}}
 	switch s.Study.Text("endpoint") {
 	case "normal":
 		t.head = append(t.head[:4], "mean", "sd")

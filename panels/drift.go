@@ -21,10 +21,9 @@ func (s *sheet) drift() {
 	}
 	ch := s.canvas.Chart(x, plot.Axis{High: 1, Scale: plot.Bare}, 0)
 	peaked := func(y []float64) []float64 { return scaled(y, 1/spanOf(y...).high) }
-	ch.Band(b.DriftPosterior.X, make([]float64, len(b.DriftPosterior.X)), peaked(b.DriftPosterior.Y), posteriorStyle.Ink)
 	ch.Curve(b.DriftLikelihood.X, peaked(b.DriftLikelihood.Y), likelihoodStyle)
 	ch.Curve(b.DriftPrior.X, peaked(b.DriftPrior.Y), priorStyle)
-	ch.Curve(b.DriftPosterior.X, peaked(b.DriftPosterior.Y), posteriorStyle)
+	fillDensity(ch, b.DriftPosterior.X, peaked(b.DriftPosterior.Y))
 	if kind := s.Study.Text("prior.kind"); len(b.DriftPosterior.X) == 0 && (kind == "pooled" || kind == "power") {
 		ch.Stem(0, 1, 0, '┃', posteriorStyle.Ink)
 	}

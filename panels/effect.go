@@ -2,6 +2,7 @@ package panels
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/panels/internal/plot"
@@ -38,7 +39,7 @@ func (s *sheet) effects(settings []setting) {
 		}
 	}
 	above, below := plot.Canvas{}, s.text()
-	if forest := 2*len(trees) + 3; below.Height >= forest+4 {
+	if forest := 2*len(trees) + 2; below.Height >= forest+5 {
 		above, below = below.Split(below.Height - max(forest, min(below.Height/2, 3*len(trees)+3)))
 	}
 	s.densities(s.effectForest(below, trees, above), settings)
@@ -50,7 +51,11 @@ func (s *sheet) effects(settings []setting) {
 }
 
 func (s *Scene) effectTree(label string, v engine.Summary, style plot.Style) plot.Tree {
-	return plot.Tree{Label: label, Value: s.effectText(v), Low: v.Lower, Mid: v.Median, High: v.Upper, Style: style}
+	text := s.effectText(v)
+	if s.survival() { // with no minus signs about, a dash will do
+		text = strings.Replace(text, " to ", "–", 1)
+	}
+	return plot.Tree{Label: label, Value: text, Low: v.Lower, Mid: v.Median, High: v.Upper, Style: style}
 }
 
 // effectForest draws effects about the margin, which is always in view.
@@ -85,7 +90,7 @@ func (s *sheet) densities(ch plot.Chart, settings []setting) {
 	for _, thick := range []bool{false, true} {
 		for _, v := range settings {
 			if density := v.Fit.EffectDensity; (v.style.Stroke == plot.Thick) == thick {
-				ch.Curve(density.X, density.Y, plot.Style{Ink: v.style.Ink, Stroke: v.style.Stroke})
+				ch.Curve(density.X, scaled(density.Y, 1), plot.Style{Ink: v.style.Ink, Stroke: v.style.Stroke})
 			}
 		}
 	}

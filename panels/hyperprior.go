@@ -30,9 +30,8 @@ func (s *sheet) hyperprior() {
 		mass -= min(atom.Prior, atom.Posterior)
 	}
 	scale := max(mass, 0.15) / spanOf(h.Prior.Y...).with(h.Posterior.Y...).high
-	ch.Band(h.Posterior.X, make([]float64, len(h.Posterior.X)), scaled(h.Posterior.Y, scale), posteriorStyle.Ink)
-	ch.Curve(h.Posterior.X, scaled(h.Posterior.Y, scale), posteriorStyle)
 	ch.Curve(h.Prior.X, scaled(h.Prior.Y, scale), priorStyle)
+	fillDensity(ch, h.Posterior.X, scaled(h.Posterior.Y, scale))
 	for _, atom := range h.Atoms {
 		ch.Stem(atom.X, atom.Prior, -1, '╎', priorStyle.Ink)
 		ch.Stem(atom.X, atom.Posterior, 0, '┃', posteriorStyle.Ink)
@@ -68,10 +67,18 @@ func bulk(density engine.Line) span {
 	return r
 }
 
-func scaled(values []float64, by float64) []float64 {
-	out := make([]float64, len(values))
-	for i, v := range values {
-		out[i] = v * by
+// scaled multiplies a density, and leaves out the tails in which it would only rule a line along the axis.
+func scaled(density []float64, by float64) []float64 {
+	out, floor := make([]float64, len(density)), spanOf(density...).high/200
+	for i, y := range density {
+		if out[i] = y * by; max(y, density[max(i-1, 0)], density[min(i+1, len(out)-1)]) < floor {
+			out[i] = math.NaN()
+		}
 	}
 	return out
+}
+
+func fillDensity(ch plot.Chart, x, y []float64) {
+	ch.Curve(x, y, posteriorStyle)
+	ch.Shade(x, make([]float64, len(x)), y, posteriorStyle.Ink)
 }

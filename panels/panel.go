@@ -13,6 +13,8 @@ type Panel int
 const (
 	// Outcome is the survival curves, or for other endpoints a forest of the arms.
 	Outcome Panel = iota
+	// Survival is Outcome with censoring marks and numbers at risk.
+	Survival
 	Landmarks
 	History
 	Effect
@@ -55,6 +57,7 @@ var catalogue = [...]struct {
 	needs engine.Part
 }{
 	Outcome:      {(*sheet).outcome, 0},
+	Survival:     {(*sheet).outcome, 0},
 	Landmarks:    {(*sheet).landmarks, 0},
 	History:      {(*sheet).history, engine.PartBorrowing},
 	Effect:       {(*sheet).effect, 0},

@@ -29,7 +29,7 @@ func (s *Scene) groups() []group {
 		switch {
 		case len(o.Steps.Time) == 0:
 		case o.Role == "all history" || o.Role == "history" && history == nil:
-			history = []group{{o, "history", plot.Style{Ink: plot.Faint, Stroke: plot.Dashed}}}
+			history = []group{{o, "history", plot.Style{Ink: plot.Muted, Stroke: plot.Dashed}}}
 		case o.Role == "control":
 			current = append(current, group{o, "control", plot.Style{Ink: plot.SoftBlue, Stroke: plot.Thin}})
 		case o.Role == "treatment":
@@ -83,7 +83,7 @@ func (s *sheet) survivalCurves() {
 		return
 	}
 	groups, c, gutter := s.groups(), s.canvas, 0
-	large := c.Height >= 17 && c.Width >= 48
+	large := s.panel == Survival && c.Height >= 14
 	var atRisk plot.Canvas
 	if rows := countAtRisk(groups); large && rows > 0 {
 		c, atRisk = c.Split(c.Height - rows)
@@ -143,7 +143,7 @@ func (s *sheet) medians(ch plot.Chart, fit *engine.Analysis, large bool) {
 			return
 		}
 		text := significant(median.Median)
-		if large {
+		if large && s.canvas.Width >= 70 {
 			text = interval(*median, significant)
 		}
 		ch.Corner(line, string(style.Mark)+" median "+text, style.Ink)
@@ -151,9 +151,6 @@ func (s *sheet) medians(ch plot.Chart, fit *engine.Analysis, large bool) {
 	}
 	write(fit.MedianSurvival.Treatment, treatmentStyle)
 	write(fit.MedianSurvival.Control, controlStyle)
-	if large {
-		ch.Level(0.5)
-	}
 }
 
 // countAtRisk is the number of rows that the numbers at risk take, their heading included.

@@ -10,6 +10,8 @@ type table struct {
 	words int
 	// inks colours the head's cells, where it is given.
 	inks []plot.Ink
+	// tight lets a narrow panel set its columns one space apart, which suits a head of single words.
+	tight bool
 }
 
 type row struct {
@@ -31,13 +33,21 @@ func (t *table) widths(c plot.Canvas) (widths []int, gap int) {
 	}
 	used := 0
 	for i, width := range widths {
-		if i > 0 && used+width+i > c.Width {
+		if i > 0 && used+width+t.gap(c)*i > c.Width {
 			widths = widths[:i]
 			break
 		}
 		used += width
 	}
 	return widths, max(1, min(4, (c.Width-used)/max(len(widths)-1, 1)))
+}
+
+// gap is the least between columns.
+func (t *table) gap(c plot.Canvas) int {
+	if t.tight && c.Width < 70 {
+		return 1
+	}
+	return 2
 }
 
 // table draws from the scene's scroll position.

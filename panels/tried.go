@@ -29,7 +29,7 @@ func (s *sheet) modelsTried() {
 	models := slices.SortedFunc(slices.Values(s.Tried), func(a, b Tried) int {
 		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a.DIC, b.DIC))
 	})
-	t := table{words: 2, head: []string{"  model", "covariates", "DIC", "Δ"}}
+	t := table{words: 2, tight: true, head: []string{"  model", "covariates", "DIC", "Δ"}}
 	best := 0.0
 	for i, model := range models {
 		if i == 0 || model.Data != models[i-1].Data {

@@ -203,13 +203,13 @@ func (a Axis) onRows(rows int) (Axis, []Tick) {
 			high := low + unit*float64(rows-1)
 			set := a.multiples(step, low, min(high, a.ceiling()), same)
 			// Wasted rows cost most, and then ticks that are few or far apart.
-			cost := (high-low)/(a.High-a.Low) + 0.5/float64(len(set)*len(set)) + 0.01*math.Abs(float64(apart-closest-1))
+			cost := (high-low)/(a.High-a.Low) + 1.2/float64(len(set)*len(set)) + 0.01*math.Abs(float64(apart-closest-1))
 			if high >= a.High-unit*1e-6 && len(set) >= 2 && cost < bestCost {
 				best.Low, best.High, bestCost, ticks = low, high, cost, set
 			}
 		}
 	}
-	if bestCost > 1.45 {
+	if bestCost > 1.5 {
 		return a.nearRows(rows)
 	}
 	return best, ticks

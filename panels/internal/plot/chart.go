@@ -146,6 +146,13 @@ func (ch Chart) Stem(x, y float64, shift int, glyph rune, ink Ink) {
 	}
 }
 
+// Shade is a Band that is only for the look, and so is left out where it would take a stipple.
+func (ch Chart) Shade(x, lower, upper []float64, ink Ink) {
+	if ch.area.Look.tinted() {
+		ch.Band(x, lower, upper, ink)
+	}
+}
+
 // Band shades between two curves: with a tint where the terminal allows it, else with a stipple.
 func (ch Chart) Band(x, lower, upper []float64, ink Ink) {
 	for column := range ch.area.Width {

@@ -15,15 +15,18 @@ type forestLayout struct {
 	pitch   int
 }
 
-// valueWidth is reserved whatever the values are, so that the bars hold still.
-const valueWidth = len("0.00 (0.00 to 0.00)")
+// One of two widths is reserved for the values, so that the bars hold still while those change.
+const (
+	valueWidth       = len("0.00 (0.00-0.00)")
+	signedValueWidth = len("-0.00 (-0.00 to -0.00)")
+)
 
 func (c Canvas) layForest(trees []Tree) forestLayout {
 	labels, values := 0, valueWidth
 	for _, t := range trees {
 		labels = max(labels, c.Look.Width(t.Label))
 		if size := c.Look.Width(t.Value); size > values {
-			values = max(size, valueWidth+3)
+			values = max(size, signedValueWidth)
 		}
 	}
 	labels = min(labels, max(c.Width/3, 12))
@@ -63,13 +66,11 @@ func (c Canvas) Forest(trees []Tree, x Axis, reference float64, skip int, above 
 	}
 	switch spare := c.Height - rows; {
 	case spare == 1:
-		x.Unit = ""
 		c.tickLabels(x, x.columnTicks(lay.width), lay.left, lay.width, rows)
 	case spare > 2:
 		c.Centre(lay.left+lay.width/2, rows+2, x.Label, Muted)
 		fallthrough
 	default:
-		x.Unit = ""
 		c.ruler(x, lay.left, lay.width, rows)
 	}
 	return Chart{X: x, Y: Axis{High: 1}, area: above.Part(lay.left, 0, lay.width, above.Height)}, hidden

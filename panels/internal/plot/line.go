@@ -66,8 +66,7 @@ func (ch Chart) Curve(x, y []float64, style Style) {
 	}
 	before, drawn := math.NaN(), 0
 	for column := range 2 * ch.area.Width {
-		at := max(ch.X.Low, min(ch.X.High, ch.xAt(float64(column)/2-0.25)))
-		depth := math.Floor(4*ch.depth(interpolate(x, y, at)) - 0.01)
+		depth := ch.dotRow(x, y, column)
 		if Finite(depth) {
 			from := depth
 			if Finite(before) && before != depth {
@@ -81,6 +80,27 @@ func (ch Chart) Curve(x, y []float64, style Style) {
 		before = depth
 	}
 	ch.marks(x, y, style)
+}
+
+// Ribbon draws a line with a band that is often thinner than a row, and so is drawn as the line's thickness.
+func (ch Chart) Ribbon(x, y, lower, upper []float64, style Style) {
+	if ch.area.Look.ASCII || ch.area.Look.Blocky {
+		ch.Line(x, y, style)
+		return
+	}
+	for column := range 2 * ch.area.Width {
+		top, bottom := ch.dotRow(x, upper, column), ch.dotRow(x, lower, column)
+		for row := top + 1; row <= bottom; row++ {
+			ch.dot(column, int(row), style.Ink)
+		}
+	}
+	ch.Curve(x, y, style)
+}
+
+// dotRow is the row of dots through which a line passes in a column of dots.
+func (ch Chart) dotRow(x, y []float64, column int) float64 {
+	at := max(ch.X.Low, min(ch.X.High, ch.xAt(float64(column)/2-0.25)))
+	return math.Floor(4*ch.depth(interpolate(x, y, at)) - 0.01)
 }
 
 // stamp draws the n-th dot of a line.

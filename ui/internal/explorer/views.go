@@ -77,9 +77,9 @@ func outcomePages(s setup) []page {
 	case !s.survival:
 		return []page{{"the arms", one(p.Outcome)}, {"the effect", stacked(one(p.Effect), one(p.Finding).sized(8))}}
 	case s.large:
-		return []page{{"the fit", stacked(one(p.Outcome), across(p.Landmarks, p.Effect).sized(11))}, {"history", one(p.History)}}
+		return []page{{"the fit", stacked(one(p.Survival), across(p.Landmarks, p.Effect).sized(11))}, {"history", one(p.History)}}
 	}
-	return []page{{"the fit", one(p.Outcome)}, {"history", one(p.History)}, {"the table", stacked(one(p.Landmarks), one(p.Effect).sized(9))}}
+	return []page{{"the fit", one(p.Survival)}, {"history", one(p.History)}, {"the table", stacked(one(p.Landmarks), one(p.Effect).sized(9))}}
 }
 
 func borrowingPages(s setup) []page {
@@ -225,6 +225,9 @@ func (m *model) zoomable() []p.Panel {
 			parts := []p.Panel{at.panel}
 			if at.panel == p.Errors {
 				parts = []p.Panel{p.TypeI, p.Power}
+			}
+			if at.panel == p.Survival && m.presenting {
+				parts = []p.Panel{p.Outcome}
 			}
 			for _, panel := range parts {
 				if !slices.Contains(list, panel) && !(m.presenting && slices.Contains(wordy, panel)) {
