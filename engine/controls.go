@@ -51,7 +51,7 @@ func (s *Study) Controls() []Control {
 			}
 		}
 		if spec := s.problem.Prior; prefixes[0] == "prior" && spec.Kind == prior.SpikeSlab && s.set.Endpoint == data.Normal {
-			c := Control{Key: hyperpriorKey, Label: "ready-made", Help: "The three hyperpriors of Chen et al., Table 2.",
+			c := Control{Key: hyperpriorKey, Label: "recipe", Help: "The three hyperpriors of Chen et al., Table 2.",
 				Section: "prior", Value: "custom", Choices: []string{"Chen 1", "Chen 2", "Chen 3"}}
 			if i := slices.Index(chenHyperpriors, [4]float64{spec.SlabLow, spec.SlabHigh, spec.Spike, spec.SlabProb}); i >= 0 {
 				c.Value = c.Choices[i]

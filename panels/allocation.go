@@ -1,6 +1,10 @@
 package panels
 
-import "github.com/borrowlab/borrowlab/panels/internal/plot"
+import (
+	"slices"
+
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
 
 func (s *sheet) nextPatient() {
 	s.title("The next patient")
@@ -48,14 +52,15 @@ func (s *sheet) interim() {
 	x.Label = "patients enrolled at the interim"
 	ch := s.canvas.Chart(x, s.steady("", shares, span{min(0.4, shares.low), min(1, shares.high+0.15)}, false).axis(plot.Percent), 4)
 	var entries []entry
-	for i, line := range lines {
+	for i, line := range slices.Backward(lines) {
 		style := plot.Style{Ink: plot.PinInk(i), Stroke: plot.Thin, Mark: []rune("○◇▲■×")[i%5]}
 		if line.Drift == 0 {
-			style = ownStyle
+			style = posteriorStyle
 		}
 		ch.Curve(line.X, line.Y, style)
-		entries = append(entries, entry{string(style.Mark), "drift " + brief(line.Drift), brief(line.Drift), style.Ink})
+		entries = append(entries, explain(style, "drift "+brief(line.Drift), brief(line.Drift)))
 	}
+	slices.Reverse(entries)
 	if interim := s.number("design.interim"); interim > 0 {
 		ch.Upright(interim, plot.Muted)
 	}

@@ -33,7 +33,7 @@ func (s *sheet) borrowed() {
 	if fit.PriorESS != nil {
 		add("Prior ESS "+whole(*fit.PriorESS), "what the prior from history alone is worth, in patients")
 	}
-	if fit.BorrowProb != nil {
+	if fit.BorrowProb != nil && *fit.BorrowProb < 1 {
 		add(s.weightName()+" "+fixed(*fit.BorrowProb, 2), "the posterior chance that the controls are like history")
 	}
 	if fit.Drift != nil {

@@ -37,7 +37,7 @@ func (s *sheet) bias() {
 	must := biasMeasure.span(s.chosen()...).with(0)
 	reach := max(-must.low, must.high)
 	all := biasMeasure.span(s.plotted()...)
-	reach = max(1.1*reach, min(2.5*reach, max(-all.low, all.high)), 0.4*max(-all.low, all.high), 1e-3*rmseMeasure.span(s.own()).high)
+	reach = max(1.1*reach, min(1.5*reach, max(-all.low, all.high)), 0.4*max(-all.low, all.high), 1e-3*rmseMeasure.span(s.own()).high)
 	s.againstDrift(s.steady("", must, span{-reach, reach}, s.provisional()).axis(plot.Linear), 0, biasMeasure)
 }
 

@@ -39,7 +39,7 @@ func (s *sheet) cohortTrees(fit *engine.Analysis, scale plot.Scale) (history, cu
 	tree := func(label string, v engine.Summary, style plot.Style) plot.Tree {
 		text := plainInterval(v)
 		if scale == plot.Percent {
-			text = interval(v, func(x float64) string { return fixed(100*x, 0) + "%" })
+			text = percentInterval(v.Median, v.Lower, v.Upper)
 		}
 		return plot.Tree{Label: label, Value: text, Low: v.Lower, Mid: v.Median, High: v.Upper, Style: style}
 	}

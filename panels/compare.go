@@ -30,6 +30,10 @@ func (s *sheet) pinSummary() {
 			optional(fit.ProbBenefit, probability), effect, biasMeasure.format(max(-bias.low, bias.high)),
 			significant(squared.span(v).high), optional(fit.DIC, func(x float64) string { return fixed(x, 1) }))
 	}
+	if s.canvas.Width >= 100 { // with room for all, the fit's columns come before the design's
+		t.reorder(0, 5, 4, 1, 8, 2, 3, 6, 7)
+	}
+	t.dropEmptyColumns()
 	s.table(s.text(), &t)
 	s.legend(entry{"·", "max is over the drifts plotted; power is at the drift nearest 0", "max over drift; power nearest drift 0", plot.Muted})
 }
@@ -67,10 +71,13 @@ func (s *sheet) successTable(width int, heading string, m measure) *table {
 		first = "median"
 	}
 	t := &table{tight: true, head: []string{first}, inks: []plot.Ink{plot.Muted}}
-	room := (width-7)/len(settings) - 1
+	room, total := (width-7)/len(settings)-1, 7
+	for _, v := range settings {
+		total += max(s.canvas.Look.Width(v.Name), 6) + 1
+	}
 	for _, v := range settings {
 		name := v.Name
-		if s.canvas.Look.Width(name) > room {
+		if total > width {
 			name = s.canvas.Look.Cut(string(v.style.Mark)+" "+v.short, max(room, 6))
 		}
 		t.head, t.inks = append(t.head, name), append(t.inks, v.style.Ink)

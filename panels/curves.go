@@ -3,6 +3,7 @@ package panels
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/panels/internal/plot"
@@ -31,6 +32,14 @@ var (
 		return *f.EHSS
 	}, whole}
 )
+
+// formatError writes a Monte Carlo error with no more decimals than its value has.
+func (m measure) formatError(se float64, value string) string {
+	if _, decimals, found := strings.Cut(value, "."); found && !strings.HasSuffix(value, "%") {
+		return fixed(se, len(decimals))
+	}
+	return m.format(se)
+}
 
 func (m measure) scenarios(curves *engine.Curves) []engine.Scenario {
 	switch {
@@ -166,6 +175,11 @@ func (s *sheet) againstDrift(y plot.Axis, level float64, measures ...measure) {
 				ch.Curve(t.x, t.y, v.style)
 			}
 		}
+		// Marks go on top, to show a curve that another covers.
+		for _, v := range settings[1:] {
+			t := s.trace(m, v.Curves)
+			ch.Marks(t.x, t.y, v.style)
+		}
 	}
 	s.readOff(ch, measures)
 	ch.Level(level)
@@ -175,7 +189,7 @@ func (s *sheet) againstDrift(y plot.Axis, level float64, measures ...measure) {
 	}
 	entries[0].sample = "━"
 	if settings[0].Curves.Total > 0 && len(entries) <= 3 && s.canvas.Width >= 60 && !s.canvas.Look.ASCII && !s.canvas.Look.Blocky {
-		entries[0].name += ", Monte Carlo band"
+		entries[0].name += " ± Monte Carlo error"
 	}
 	s.legend(entries...)
 }
@@ -197,7 +211,7 @@ func (s *sheet) readOff(ch plot.Chart, measures []measure) {
 		value := m.format(m.of(at.Figures))
 		withError := value
 		if se := m.of(at.SE); se > 0 {
-			withError += " ± " + m.format(se)
+			withError += " ± " + m.formatError(se, value)
 		}
 		if name := s.out.Title; len(measures) == 1 {
 			s.title(name+": "+withError+" at "+s.driftName()+" "+s.driftText(at), name+": "+withError, name+": "+value, value)

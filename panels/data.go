@@ -2,6 +2,7 @@ package panels
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/borrowlab/borrowlab/panels/internal/plot"
@@ -20,6 +21,7 @@ func (s *sheet) arms() {
 	}
 	inks := map[string]plot.Ink{"control": plot.Blue, "treatment": plot.Orange, "excluded": plot.Faint, "left out": plot.Faint}
 	cut := func(text string) string { return s.canvas.Look.Cut(text, max(9, (s.canvas.Width-32)/2)) }
+	current := 0
 	for _, arm := range s.Study.Reading().Arms {
 		cells := []string{cut(arm.Study), cut(arm.Arm), arm.Use, missing, optional(arm.Events, whole), optional(arm.Median, significant)}
 		if arm.Patients > 0 {
@@ -29,6 +31,11 @@ func (s *sheet) arms() {
 			cells[4], cells[5] = optional(arm.Mean, significant), optional(arm.SD, significant)
 		}
 		t.add(inks[arm.Use], cells[:len(t.head)]...)
+		if arm.Use == "control" || arm.Use == "treatment" { // the current trial comes first
+			last := len(t.rows) - 1
+			t.rows = slices.Insert(t.rows[:last], current, t.rows[last])
+			current++
+		}
 	}
 	s.table(s.text(), &t)
 }
@@ -55,8 +62,12 @@ func (s *sheet) files() {
 			paragraphs = append(paragraphs, paragraph{text, plot.Plain})
 		}
 	}
-	for _, notice := range s.Notices() {
-		paragraphs = append(paragraphs, paragraph{"! " + notice, plot.Warning})
+	if fit := s.Results.Own.Fit; fit != nil {
+		for _, notice := range fit.Notices {
+			if notice != fit.Conflict {
+				paragraphs = append(paragraphs, paragraph{"! " + notice, plot.Warning})
+			}
+		}
 	}
 	if source := s.Study.Text("source"); source != "" {
 		paragraphs = append(paragraphs, paragraph{}, paragraph{source, plot.Muted})

@@ -14,7 +14,7 @@ func (s *sheet) drift() {
 	if must.width() == 0 {
 		must = must.join(bulk(b.DriftPrior))
 	}
-	x := s.steady("drift", must, must.padded(0.3), false).axis(plot.Linear)
+	x := s.steady("drift", must, must.padded(0.15), false).axis(plot.Linear)
 	x.Label = s.driftLabel()
 	if s.Study.Text("endpoint") == "binary" {
 		x.Label = "drift: current control against history"

@@ -95,6 +95,10 @@ func interval(v engine.Summary, format func(float64) string) string {
 	return format(v.Median) + " (" + format(v.Lower) + " to " + format(v.Upper) + ")"
 }
 
+func percentInterval(median, lower, upper float64) string {
+	return fixed(100*median, 0) + "% (" + fixed(100*lower, 0) + "–" + fixed(100*upper, 0) + ")"
+}
+
 // plainInterval writes a summary to the precision that its width warrants.
 func plainInterval(v engine.Summary) string {
 	decimals := decimalsFor(v.Upper-v.Lower, 2)
@@ -183,7 +187,7 @@ func (s *Scene) Headline() []string {
 	if fit.PriorESS != nil {
 		phrases = append(phrases, "prior ESS "+whole(*fit.PriorESS))
 	}
-	if fit.BorrowProb != nil {
+	if fit.BorrowProb != nil && *fit.BorrowProb < 1 {
 		phrases = append(phrases, s.weightName()+" "+fixed(*fit.BorrowProb, 2))
 	}
 	return phrases

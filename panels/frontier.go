@@ -12,7 +12,7 @@ func (s *sheet) frontier() {
 	s.title("Power against worst type I error", "Frontier")
 	c := s.Calibration
 	if c == nil || len(c.Frontier) == 0 {
-		s.say("No search has been run for these settings.")
+		s.say("The frontier appears when a search is done.")
 		return
 	}
 	errorRates, powers := spanOf(0, c.MaxTypeI), spanOf()
@@ -40,7 +40,8 @@ func (s *sheet) frontier() {
 		chosen := c.Frontier[s.Candidate]
 		ch.Mark(chosen.WorstTypeI.Value, chosen.Power.Value, '◉', plot.Strong)
 		figures := "power " + percent(chosen.Power.Value) + ", type I " + percent(chosen.WorstTypeI.Value)
-		s.title("Power against worst type I error · ◉ "+chosen.Name+": "+figures, "◉ "+chosen.Name+": "+figures, "◉ "+figures)
+		s.title("Power by worst type I error · ◉ "+chosen.Name+": "+figures+" in the search", "◉ "+chosen.Name+": "+figures+" in the search",
+			"◉ "+chosen.Name+": "+figures, "◉ "+figures)
 	}
 	s.legend(entries...)
 }

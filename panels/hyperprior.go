@@ -2,6 +2,7 @@ package panels
 
 import (
 	"math"
+	"slices"
 
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/panels/internal/plot"
@@ -30,8 +31,9 @@ func (s *sheet) hyperprior() {
 		mass -= min(atom.Prior, atom.Posterior)
 	}
 	scale := max(mass, 0.15) / spanOf(h.Prior.Y...).with(h.Posterior.Y...).high
-	ch.Curve(h.Prior.X, scaled(h.Prior.Y, scale), priorStyle)
-	fillDensity(ch, h.Posterior.X, scaled(h.Posterior.Y, scale))
+	prior, posterior := grounded(h.Prior, ch.X), grounded(h.Posterior, ch.X)
+	ch.Curve(prior.X, scaled(prior.Y, scale), priorStyle)
+	fillDensity(ch, posterior.X, scaled(posterior.Y, scale))
 	for _, atom := range h.Atoms {
 		ch.Stem(atom.X, atom.Prior, -1, '╎', priorStyle.Ink)
 		ch.Stem(atom.X, atom.Posterior, 0, '┃', posteriorStyle.Ink)
@@ -54,6 +56,18 @@ func (s *sheet) hyperAxis(h *engine.Hyperparameter) plot.Axis {
 	axis := s.steady(h.Label, must, roomy, false).axis(scale)
 	axis.Label = h.Label
 	return axis
+}
+
+// grounded brings a density down to zero just beyond its ends, so that a slab has its sides.
+func grounded(density engine.Line, axis plot.Axis) engine.Line {
+	if len(density.X) == 0 {
+		return density
+	}
+	first, last, step := density.X[0], density.X[len(density.X)-1], (axis.High-axis.Low)/500
+	return engine.Line{
+		X: slices.Concat([]float64{first - 15*step, first - step}, density.X, []float64{last + step, last + 15*step}),
+		Y: slices.Concat([]float64{0, 0}, density.Y, []float64{0, 0}),
+	}
 }
 
 // bulk is where a density is tall enough to see.

@@ -39,7 +39,7 @@ func (s *sheet) landmarks() {
 }
 
 func survivalText(p engine.SurvivalPoint) string {
-	return fixed(100*p.Median, 0) + "% (" + fixed(100*p.Lower, 0) + "–" + fixed(100*p.Upper, 0) + ")"
+	return percentInterval(p.Median, p.Lower, p.Upper)
 }
 
 func medianText(median *engine.Summary) string {

@@ -151,15 +151,19 @@ func explain(style plot.Style, name, short string) entry {
 // legend shows as many entries as fit, by their long names if all of those do.
 func (s *sheet) legend(entries ...entry) {
 	room, look := s.canvas.Width-2, s.canvas.Look
-	length := -2
+	length, shortLength := -2, -1
 	for _, e := range entries {
-		length += look.Width(e.sample+e.name) + 3
+		length, shortLength = length+look.Width(e.sample+e.name)+3, shortLength+look.Width(e.sample+e.short)+2
+	}
+	longest := room
+	if shortLength > room {
+		longest = max(9, (room+1)/len(entries)-3)
 	}
 	line, x := plot.NewCanvas(room, 1, look), 0
 	for _, e := range entries {
 		name, gap := e.name, 2
 		if length > room {
-			name, gap = e.short, 1
+			name, gap = look.Cut(e.short, longest), 1
 		}
 		if x == 0 {
 			gap = 0
@@ -195,7 +199,7 @@ func (s *sheet) absent(reason string) {
 		s.say(s.Results.Err.Error())
 	case s.Results.DesignErr != nil && s.needs&simulated != 0:
 		s.say(s.Results.DesignErr.Error())
-	case !s.Results.Settled:
+	case !s.Results.Settled && (s.needs != 0 || s.Results.Own.Fit == nil):
 		s.say("computing…")
 	default:
 		s.say(reason)

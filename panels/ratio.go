@@ -15,7 +15,7 @@ func (s *sheet) ratio() {
 		return
 	}
 	axis := plot.Axis{Low: -0.3, High: float64(len(points)) - 0.7}
-	t := table{head: []string{"treated:control", "power", "no borrowing", "type I", "EHSS"}, words: 1}
+	t := table{head: []string{"ratio", "power", "no borrowing", "type I", "EHSS"}, words: 1}
 	var x, own, alone, typeI []float64
 	for i, p := range points {
 		label, power := ratioText(p.Ratio), math.NaN()
@@ -35,7 +35,10 @@ func (s *sheet) ratio() {
 		alone, typeI = append(alone, power), append(typeI, p.Null.Success)
 	}
 	c := s.canvas
-	if rows := len(points) + 1; c.Height >= rows+12 {
+	if rows, beside := len(points)+1, 54; c.Width >= 2*beside {
+		s.table(c.Part(c.Width-beside+3, 1, beside-4, c.Height), &t)
+		c = c.Part(0, 0, c.Width-beside, c.Height)
+	} else if c.Height >= rows+9 {
 		c, _ = c.Split(c.Height - rows)
 		s.table(s.text().Part(0, c.Height, c.Width, rows), &t)
 	}

@@ -1,6 +1,10 @@
 package panels
 
-import "github.com/borrowlab/borrowlab/panels/internal/plot"
+import (
+	"strings"
+
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
 
 // sampler holds the MCMC check against the fast answer.
 func (s *sheet) sampler() {
@@ -19,14 +23,14 @@ func (s *sheet) sampler() {
 		size += "; the effect and the drift are log hazard ratios"
 	}
 	_, c = c.Split(s.prose(c, verdict, paragraph{size + ".", plot.Muted}) + 1)
-	t := table{words: 2, head: []string{"", "agree", "fast", "MCMC", "± error", "fast sd", "MCMC sd", "R-hat", "ESS", "fast 95%", "MCMC 95%"}}
+	t := table{words: 2, tight: true, head: []string{"", "agree", "fast", "MCMC", "± error", "fast sd", "MCMC sd", "R-hat", "ESS", "fast 95%", "MCMC 95%"}}
 	for _, q := range comparison.Quantities {
 		ink, agree := plot.Plain, "yes"
 		if !q.Agree {
 			ink, agree = plot.Warning, "NO"
 		}
 		number := func(x float64) string { return fixed(x, decimalsFor(q.Sampler.SD, 3)) }
-		t.add(ink, q.Name, agree, number(q.Fast.Mean), number(q.Sampler.Mean), number(q.SE.Mean), number(q.Fast.SD), number(q.Sampler.SD),
+		t.add(ink, strings.Replace(q.Name, "median_survival.", "median, ", 1), agree, number(q.Fast.Mean), number(q.Sampler.Mean), number(q.SE.Mean), number(q.Fast.SD), number(q.Sampler.SD),
 			fixed(q.RHat, 3), whole(q.ESS), number(q.Fast.Lower)+" to "+number(q.Fast.Upper), number(q.Sampler.Lower)+" to "+number(q.Sampler.Upper))
 	}
 	s.table(c, &t)

@@ -26,7 +26,7 @@ type Scene struct {
 	// them in the place of no borrowing and pooling.
 	Pins, OldPins, Comparing bool
 
-	axes map[axisName]span
+	axes map[axisName]keptAxis
 }
 
 // Tried is a model that has been fitted, for comparison by DIC.
@@ -44,6 +44,12 @@ func (s *Scene) Refit() { s.axes = nil }
 type axisName struct {
 	panel Panel
 	label string
+}
+
+// keptAxis is an axis's range; one that was guessed from a first, noisy batch of trials may be mended once.
+type keptAxis struct {
+	span
+	guessed bool
 }
 
 // span is a range of values; the empty one has low above high.
@@ -76,7 +82,8 @@ func (r span) axis(scale plot.Scale) plot.Axis {
 // shrunk to a sliver of it; and never for a result that is provisional.
 func (s *sheet) steady(label string, must, roomy span, provisional bool) span {
 	name := axisName{s.panel, label}
-	held, known := s.axes[name]
+	kept, known := s.axes[name]
+	held := kept.span
 	switch {
 	case !(roomy.width() > 0):
 		if known {
@@ -86,15 +93,18 @@ func (s *sheet) steady(label string, must, roomy span, provisional bool) span {
 	case !known:
 		held = roomy
 	case provisional || s.canvas.Look.Dim:
+		return held
+	case kept.guessed && roomy.width() < held.width()/1.5:
+		held = roomy
 	case must.low < held.low || must.high > held.high:
 		held = held.join(roomy)
 	case roomy.width() < held.width()/8:
 		held = roomy
 	}
 	if s.axes == nil {
-		s.axes = map[axisName]span{}
+		s.axes = map[axisName]keptAxis{}
 	}
-	s.axes[name] = held
+	s.axes[name] = keptAxis{held, provisional}
 	return held
 }
 

@@ -47,7 +47,7 @@ func firstSentence(text string) string {
 func (s *Scene) borrowingSentence(fit *engine.Analysis) string {
 	switch {
 	case fit.EquivalentControls != nil && fit.Conflict != "":
-		return "History disagrees with the trial's own controls, and is worth " + whole(*fit.EquivalentControls) + " more of them."
+		return "History and the trial disagree; history counts as " + whole(*fit.EquivalentControls) + " more controls."
 	case fit.EquivalentControls != nil:
 		return "History is worth as much as " + whole(*fit.EquivalentControls) + " more randomized controls."
 	case fit.PriorEvents != nil:

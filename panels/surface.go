@@ -40,14 +40,15 @@ func (s *sheet) surface() {
 		z [][]float64
 		entry
 	}{
-		{surface.NoBorrowing, entry{"N", "no borrowing", "none", plot.Strong}},
-		{surface.Fixed, entry{"F", "fixed ratio", "fixed", plot.Strong}},
-		{surface.Adaptive, entry{"A", "adaptive", "adaptive", plot.Strong}},
+		{surface.NoBorrowing, entry{"╌N", "no borrowing", "none", plot.Strong}},
+		{surface.Fixed, entry{"─F", "fixed ratio", "fixed", plot.Strong}},
+		{surface.Adaptive, entry{"━A", "adaptive", "adaptive", plot.Strong}},
 	}
 	var entries []entry
 	for i, contour := range contours {
 		if contour.z != nil {
-			ch.Contour(grid(contour.z), 0.8, rune(contour.sample[0]), i, len(entries)+1)
+			glyphs := []rune(contour.sample)
+			ch.Contour(grid(contour.z), 0.8, glyphs[0], glyphs[1], 2*i+1)
 			entries = append(entries, contour.entry)
 		}
 	}

@@ -95,6 +95,11 @@ func (s *sheet) survivalCurves() {
 		style plot.Style
 	}{{fit.Bands.Control, controlStyle}, {fit.Bands.Treatment, treatmentStyle}}
 	for _, g := range groups {
+		// From afar a fitted curve in box characters cannot be told from its own arm's steps.
+		if c.Look.Background == plot.Projector && g.name != "history" {
+			s.title("Survival: fitted curves with 95% bands", "Survival")
+			continue
+		}
 		drawSteps(ch, g.Steps, g.style)
 		if large && g.name != "history" {
 			censorMarks(ch, g)
@@ -105,6 +110,8 @@ func (s *sheet) survivalCurves() {
 		ch.Band(time, lower, upper, arm.style.Ink)
 		ch.Curve(time, median, arm.style)
 	}
+	time, median, _, _ := columns(fit.Bands.Control)
+	ch.Marks(time, median, controlStyle)
 	s.medians(ch, fit, large)
 	numbersAtRisk(atRisk, ch, groups)
 	s.survivalLegend(fit, groups, large)

@@ -1,6 +1,10 @@
 package panels
 
-import "github.com/borrowlab/borrowlab/panels/internal/plot"
+import (
+	"slices"
+
+	"github.com/borrowlab/borrowlab/panels/internal/plot"
+)
 
 // table is rows of text under a head. Columns that do not fit are dropped from the right.
 type table struct {
@@ -21,6 +25,27 @@ type row struct {
 
 func (t *table) add(ink plot.Ink, cells ...string) { t.rows = append(t.rows, row{cells, ink}) }
 
+func (t *table) reorder(columns ...int) {
+	for _, r := range append([]row{{cells: t.head}}, t.rows...) {
+		before := slices.Clone(r.cells)
+		for i, column := range columns {
+			r.cells[i] = before[column]
+		}
+	}
+}
+
+func (t *table) dropEmptyColumns() {
+	for i := len(t.head) - 1; i > 0; i-- {
+		if slices.ContainsFunc(t.rows, func(r row) bool { return r.cells[i] != missing }) {
+			continue
+		}
+		t.head = slices.Delete(t.head, i, i+1)
+		for j := range t.rows {
+			t.rows[j].cells = slices.Delete(t.rows[j].cells, i, i+1)
+		}
+	}
+}
+
 // widths measures the columns that fit, and the gap between them. A row of one cell is a heading, and spans them all.
 func (t *table) widths(c plot.Canvas) (widths []int, gap int) {
 	widths = make([]int, len(t.head))
@@ -33,7 +58,7 @@ func (t *table) widths(c plot.Canvas) (widths []int, gap int) {
 	}
 	used := 0
 	for i, width := range widths {
-		if i > 0 && used+width+t.gap(c)*i > c.Width {
+		if i > 0 && used+width+t.gap()*i > c.Width {
 			widths = widths[:i]
 			break
 		}
@@ -43,8 +68,8 @@ func (t *table) widths(c plot.Canvas) (widths []int, gap int) {
 }
 
 // gap is the least between columns.
-func (t *table) gap(c plot.Canvas) int {
-	if t.tight && c.Width < 70 {
+func (t *table) gap() int {
+	if t.tight {
 		return 1
 	}
 	return 2

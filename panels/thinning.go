@@ -15,6 +15,9 @@ func (s *sheet) thinning() {
 	both, single := false, false
 	for _, fit := range s.Results.Thinning {
 		label := ratioText(fit.Ratio) + ", n=" + whole(float64(fit.Controls))
+		if s.canvas.Width >= 70 {
+			label = ratioText(fit.Ratio) + ", " + whole(float64(fit.Controls)) + " controls"
+		}
 		if math.IsInf(fit.Ratio, 1) {
 			label, single = "single arm !", true
 		}

@@ -38,18 +38,19 @@ func (s *sheet) tipping() {
 	ch.Curve(x, upper, edge)
 	ch.Curve(x, median, posteriorStyle)
 	ch.Level(margin)
-	entries := []entry{{"·", "the conclusion never changes", "never changes", plot.Muted}}
+	rule := " (P > " + s.Study.Get("decision.threshold") + ")"
+	entries := []entry{{"·", "the conclusion" + rule + " never changes", "conclusion" + rule + " holds", plot.Muted}}
 	for _, change := range t.Changes {
 		ch.Upright(place(change), plot.Warning)
 		ch.Mark(place(change), margin, '×', plot.Warning)
 		ch.Note(place(change), ch.Y.High, "tips at "+brief(change), plot.Warning)
-		entries[0] = entry{"×", "the conclusion changes", "changes", plot.Warning}
+		entries[0] = entry{"×", "the conclusion" + rule + " changes", "conclusion" + rule + " tips", plot.Warning}
 	}
 	if now, given := s.Study.Number(t.Key); given && s.tipsOwnPrior() {
 		ch.Mark(place(now), s.Results.Own.Fit.Effect.Median, '◉', plot.Strong)
 		entries = append(entries, entry{"◉", "this prior", "now", plot.Strong})
 	}
-	ch.Band(x, lower, upper, posteriorStyle.Ink)
+	ch.Shade(x, lower, upper, posteriorStyle.Ink)
 	s.legend(entries...)
 }
 

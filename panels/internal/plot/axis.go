@@ -209,7 +209,8 @@ func (a Axis) onRows(rows int) (Axis, []Tick) {
 			}
 		}
 	}
-	if bestCost > 1.5 {
+	// On a tall chart half a row is little, and not worth wasted rows or missing ticks.
+	if bestCost > 1.5 || rows >= 12 && (best.High-best.Low > 1.1*(a.High-a.Low) || len(ticks) < 4) {
 		return a.nearRows(rows)
 	}
 	return best, ticks

@@ -104,10 +104,14 @@ func (ch Chart) depth(y float64) float64 {
 	return 0.5 + (1-max(-2, min(3, ch.Y.share(y))))*float64(ch.area.Height-1)
 }
 
-// Level rules a dotted line across the chart, behind all else.
+// Level rules a line across the chart, behind all else: in dots if it lies far from the middle of a row.
 func (ch Chart) Level(y float64) {
+	glyph := '┈'
+	if _, within := math.Modf(ch.depth(y)); math.Abs(within-0.5) > 0.2 && ch.area.Look.dotted() {
+		glyph = brailleBase | dotBits[0][int(4*within)&3] | dotBits[1][int(4*within)&3]
+	}
 	for column := range ch.area.Width {
-		ch.area.underlay(column, ch.Row(y), '┈', Faint)
+		ch.area.underlay(column, ch.Row(y), glyph, Faint)
 	}
 }
 

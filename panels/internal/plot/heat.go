@@ -56,9 +56,9 @@ func (c Canvas) shade(x, y int, upper, lower float64) {
 	}
 }
 
-// Contour marks where a grid crosses a level, in every n-th column from the first given, so that contours which
-// coincide take turns.
-func (ch Chart) Contour(g Grid, level float64, glyph rune, first, n int) {
+// Contour draws where a grid crosses a level, with its letter at intervals from a first column. It spares the letters
+// of other contours, so that all show where they coincide.
+func (ch Chart) Contour(g Grid, level float64, line, letter rune, first int) {
 	for column := range ch.area.Width {
 		z := g.slice(ch.xAt(float64(column)))
 		for i := 1; i < len(z); i++ {
@@ -67,8 +67,12 @@ func (ch Chart) Contour(g Grid, level float64, glyph rune, first, n int) {
 			}
 			row := ch.Row(g.Y[i-1] + (g.Y[i]-g.Y[i-1])*(level-z[i-1])/(z[i]-z[i-1]))
 			at := ch.area.at(column, row)
-			if at == nil || (at.ink == onHeat || at.ink == Strong) && column%n != first {
+			if at == nil || at.glyph >= 'A' && at.glyph <= 'Z' {
 				continue
+			}
+			glyph := line
+			if column%6 == first {
+				glyph = letter
 			}
 			if at.upper == Plain {
 				ch.area.Put(column, row, glyph, Strong)

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -60,7 +61,7 @@ func StepAt(x, y []float64, at float64) float64 {
 
 // Curve draws a smooth line through points at increasing x, in braille dots where the terminal has them.
 func (ch Chart) Curve(x, y []float64, style Style) {
-	if ch.area.Look.ASCII || ch.area.Look.Blocky {
+	if !ch.area.Look.dotted() {
 		ch.Line(x, y, style)
 		return
 	}
@@ -79,12 +80,12 @@ func (ch Chart) Curve(x, y []float64, style Style) {
 		}
 		before = depth
 	}
-	ch.marks(x, y, style)
+	ch.Marks(x, y, style)
 }
 
 // Ribbon draws a line with a band that is often thinner than a row, and so is drawn as the line's thickness.
 func (ch Chart) Ribbon(x, y, lower, upper []float64, style Style) {
-	if ch.area.Look.ASCII || ch.area.Look.Blocky {
+	if !ch.area.Look.dotted() {
 		ch.Line(x, y, style)
 		return
 	}
@@ -110,7 +111,7 @@ func (ch Chart) stamp(column, row, n int, style Style) {
 	}
 	ch.dot(column, row, style.Ink)
 	if style.Stroke == Thick {
-		ch.dot(column, row+1, style.Ink)
+		ch.dot(column, row+1-2*(row%4/3), style.Ink) // within the same cell, so as to hide little else
 	}
 }
 
@@ -129,22 +130,26 @@ func (ch Chart) dot(column, row int, ink Ink) {
 	at.ink = ink
 }
 
-// marks repeats the style's mark along a line, staggered by glyph so that lines which coincide all show.
-func (ch Chart) marks(x, y []float64, style Style) {
+// Marks repeats the style's mark along a line, staggered by glyph so that lines which coincide all show.
+func (ch Chart) Marks(x, y []float64, style Style) {
 	if style.Mark == 0 {
 		return
 	}
-	apart := max(9, ch.area.Width/4)
-	for column := 1 + int(style.Mark)*5%(apart-1); column < ch.area.Width; column += apart {
+	apart := max(11, ch.area.Width/3)
+	for column := 1 + markOrder(style.Mark)*max(2, apart/7)%(apart-1); column < ch.area.Width; column += apart {
 		at := ch.xAt(float64(column))
 		ch.Mark(at, interpolate(x, y, at), style.Mark, style.Ink)
 	}
 }
 
+func markOrder(mark rune) int {
+	return max(0, slices.Index([]rune("×○◇●AB▲CDEFGH■"), mark))
+}
+
 // Line draws through points at increasing x with box characters, which carry to the back of a room.
 func (ch Chart) Line(x, y []float64, style Style) {
 	ch.graph(func(at float64) float64 { return interpolate(x, y, at) }, style)
-	ch.marks(x, y, style)
+	ch.Marks(x, y, style)
 }
 
 // Steps draws a step function, in which y[i] holds from x[i], as far as end.

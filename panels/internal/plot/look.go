@@ -69,20 +69,23 @@ var shades = [inkCount][5]uint8{
 	SoftBlue:   {67, 74, 68, 26, 6},
 	SoftOrange: {137, 180, 173, 166, 3},
 	greyTint:   {0, 236, 254, 253},
-	blueTint:   {0, 236, 195, 153},
-	orangeTint: {0, 236, 230, 223},
+	blueTint:   {0, 236, 189, 153},
+	orangeTint: {0, 236, 224, 223},
 	mixedTint:  {0, 238, 254, 252},
-	onHeat:     {16, 16, 16, 16},
+	onHeat:     {231, 231, 16, 16},
 
 	Pin: {35, 78, 28, 22, 2}, {172, 221, 130, 130, 3}, {134, 141, 92, 55, 13}, {37, 80, 30, 23, 6},
 	{160, 203, 160, 124, 1}, {100, 149, 64, 58, 10}, {97, 183, 97, 53, 5}, {131, 180, 94, 94, 9},
 
-	heat: {231, 231, 231, 231}, {230, 230, 230, 230}, {229, 229, 229, 229}, {193, 193, 193, 193}, {157, 157, 157, 157},
-	{121, 121, 121, 121}, {115, 115, 115, 115}, {80, 80, 80, 80}, {74, 74, 74, 74}, {33, 33, 33, 33},
+	heat: {232, 232, 231, 231}, {234, 234, 255, 255}, {236, 236, 254, 254}, {17, 17, 189, 189}, {18, 18, 153, 153},
+	{19, 19, 117, 117}, {25, 25, 111, 111}, {26, 26, 75, 75}, {32, 32, 69, 69}, {33, 33, 33, 33},
 }
 
 // PinInk is the ink of the i-th pin.
 func PinInk(i int) Ink { return Pin + Ink(i%pinInks) }
+
+// dotted says whether braille can be used.
+func (l Look) dotted() bool { return !l.ASCII && !l.Blocky }
 
 // tinted says whether bands can be filled with colour, which needs a known background.
 func (l Look) tinted() bool { return l.Colours >= 256 && l.Background != Either && !l.ASCII }

@@ -80,8 +80,8 @@ func TestAContourLiesWhereTheGridCrosses(t *testing.T) {
 	ch := c.Exact(Axis{High: 1}, Axis{High: 10}, 2)
 	grid := Grid{X: []float64{0, 1}, Y: []float64{0, 10}, Z: [][]float64{{0, 0}, {1, 1}}}
 	ch.Heat(grid)
-	ch.Contour(grid, 0.8, 'F', 0, 1)
-	if row := strings.Split(text(c), "\n")[2]; row != " 8┤FFFFFFFFFFF" {
+	ch.Contour(grid, 0.8, '━', 'F', 1)
+	if row := strings.Split(text(c), "\n")[2]; row != " 8┤━F━━━━━F━━━" {
 		t.Errorf("got\n%s", text(c))
 	}
 }

@@ -121,8 +121,15 @@ func (m *model) statusLine() string {
 	return widget.Ends(p.Paint(style, line), p.Paint(p.Muted, right), m.width)
 }
 
+// trials is the number behind the curve that has the fewest.
 func (m *model) trials() string {
-	curves := m.scene.Results.Own.Curves
+	results := m.scene.Results
+	curves := results.Own.Curves
+	for _, other := range append([]engine.Variant{results.NoBorrowing, results.Pooled}, results.Pins...) {
+		if curves != nil && other.Curves != nil && other.Curves.Done < other.Curves.Total && other.Curves.Done < curves.Done && !results.Settled {
+			curves = other.Curves
+		}
+	}
 	switch {
 	case curves == nil || m.needs()&engine.PartCurves == 0 || !m.curvesCurrent():
 		return ""

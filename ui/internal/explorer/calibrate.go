@@ -31,6 +31,20 @@ func (s *search) candidate() int {
 	return s.at
 }
 
+// searchMark says whether the search on screen is out of date, and what to do next.
+func (m *model) searchMark() (dim bool, mark string) {
+	dim = m.search.result != nil && !m.search.covers(m.study)
+	switch {
+	case m.job != nil && m.job.follows:
+		return m.search.result != nil, "searching…"
+	case dim:
+		return true, "older settings: c searches again"
+	case m.search.result == nil:
+		return false, "c searches"
+	}
+	return false, ""
+}
+
 func (m *model) calibrate() {
 	m.goTo(calibrateView)
 	study := m.study

@@ -24,7 +24,7 @@ type sheet struct {
 
 func (m *model) dialogBox() []string {
 	p, width := m.paint, min(m.width, 76)
-	if d, ok := m.dialog.(*reader); ok && d.wide {
+	if d, ok := m.dialog.(*reader); ok && d.wide || m.width < 90 {
 		width = min(m.width, 122)
 	}
 	s := m.dialog.content(m, width-4, m.height-2)

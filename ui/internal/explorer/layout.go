@@ -101,7 +101,7 @@ func (m *model) arrange() (sidebar image.Rectangle, all []placed) {
 	sidebar = body
 	sidebar.Max.X = sidebarWidth(m.width)
 	body.Min.X = sidebar.Max.X
-	if spare := body.Dy() - m.sidebarHeight(sidebar.Dx()); spare >= 8 {
+	if spare := body.Dy() - m.sidebarHeight(sidebar.Dx()); spare >= 7 {
 		below := sidebar
 		sidebar.Max.Y, below.Min.Y = body.Max.Y-spare, body.Max.Y-spare
 		all = m.underSidebar(spare).place(below)
@@ -119,6 +119,6 @@ func (m *model) underSidebar(rows int) tile {
 	case rows < 22:
 		return one(panels.Hyperprior)
 	default:
-		return stacked(one(panels.Hyperprior).sized(12), one(panels.Borrowed))
+		return stacked(one(panels.Hyperprior), one(panels.Borrowed))
 	}
 }

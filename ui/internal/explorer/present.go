@@ -36,8 +36,7 @@ func (m *model) presentationFooter() []string {
 	if m.tour >= 0 && m.scene.Results.Own.Fit != nil {
 		sentence = tourSteps[m.tour].say(&m.scene)
 	}
-	dim, mark := m.outdated(panel)
-	if dim {
+	if dim, _ := m.outdated(panel); dim {
 		style = p.Faint
 	}
 	width := min(m.width-2, 110)
@@ -59,8 +58,9 @@ func (m *model) presentationFooter() []string {
 	switch message := m.message(true); {
 	case message.warning:
 		return append(lines, p.Cell(p.Warning, " "+message.text, m.width))
-	case m.job != nil || mark != "":
-		return append(lines, widget.Ends(" "+m.keyHints(m.hints(), m.width-24), m.activity()+" ", m.width))
+	case m.job != nil || !m.scene.Results.Settled:
+		right := p.Paint(p.Warning, m.trials()) + m.activity() + " "
+		return append(lines, widget.Ends(" "+m.keyHints(m.hints(), m.width-ansi.StringWidth(right)-3), right, m.width))
 	default:
 		return append(lines, m.hintLine())
 	}

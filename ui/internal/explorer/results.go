@@ -38,7 +38,7 @@ func (m *model) ensureResults() {
 		return
 	}
 	r, parts := &m.results, m.needs()
-	if r.request.Study == m.study && parts&^r.request.Parts == 0 {
+	if r.request.Study == m.study && (parts == r.request.Parts || parts&^r.request.Parts == 0 && m.scene.Results.Settled) {
 		return
 	}
 	if r.request.Study != m.study {
@@ -82,10 +82,8 @@ func merge(shown *engine.Snapshot, next engine.Snapshot, r *results) {
 		}
 	}
 	// A second request for the same study must not take finished curves back to their first batch.
-	arrived := func(part engine.Part, curves *engine.Curves) bool {
-		return curves != nil && (r.old&part != 0 || curves.Done == curves.Total || before.Own.Curves == nil)
-	}
-	keep(engine.PartCurves, arrived(engine.PartCurves, next.Own.Curves), func() {
+	curves, had := next.Own.Curves, before.Own.Curves
+	keep(engine.PartCurves, curves != nil && (r.old&engine.PartCurves != 0 || had == nil || curves.Done >= had.Done), func() {
 		shown.Own.Curves, shown.NoBorrowing.Curves, shown.Pooled.Curves = before.Own.Curves, before.NoBorrowing.Curves, before.Pooled.Curves
 	})
 	pinned := len(next.Pins) > 0 && !slices.ContainsFunc(next.Pins, func(pin engine.Variant) bool {

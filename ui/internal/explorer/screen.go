@@ -48,7 +48,7 @@ func (m *model) draw() {
 		widget.Overlay(lines, m.dialogBox(), m.width)
 	}
 	if m.presenting {
-		onWhite(lines, m.paint.Colours)
+		onWhite(lines, m.paint.Theme)
 	}
 	m.frame.text = strings.Join(lines, "\n")
 }
@@ -80,13 +80,10 @@ func (m *model) bodyLines() []string {
 func (m *model) outdated(panel panels.Panel) (dim bool, mark string) {
 	needs := panel.Needs()
 	switch {
-	case panel == panels.Arms || panel == panels.Files:
+	case panel == panels.Arms:
 		return false, ""
 	case panel == panels.Frontier || panel == panels.Calibrated:
-		if m.search.result != nil && !m.search.covers(m.study) {
-			return true, "older settings: c searches again"
-		}
-		return false, ""
+		return m.searchMark()
 	case m.scene.Results.Err != nil:
 		return true, "older settings"
 	case m.results.stale(needs):

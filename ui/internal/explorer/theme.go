@@ -87,16 +87,20 @@ func (m *model) nextTheme() {
 }
 
 // onWhite paints a frame black on white, whatever the terminal's own colours are.
-func onWhite(lines []string, colours int) {
+func onWhite(lines []string, theme panels.Theme) {
 	const reset = "\x1b[m"
 	paper := "\x1b[38;5;16;48;5;231m"
-	switch colours {
+	switch theme.Colours {
 	case 0:
 		return
 	case 16:
 		paper = "\x1b[30;107m"
 	}
 	for i, line := range lines {
+		// Trailing spaces would be sent as an erasure, which not every terminal fills with the colour.
+		if text := strings.TrimRight(line, " "); !theme.ASCII {
+			line = text + strings.Repeat("\u00a0", len(line)-len(text))
+		}
 		lines[i] = paper + strings.ReplaceAll(line, reset, reset+paper) + reset
 	}
 }

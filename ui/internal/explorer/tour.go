@@ -22,7 +22,7 @@ var dynamicPrior = []string{"prior.kind=gamma", "prior.shape=1", "prior.rate=0.0
 
 var tourSteps = []tourStep{
 	{"A small trial", panels.Outcome, []string{"prior.kind=fixed", "prior.tau=0.01"}, "prior.tau", func(s *panels.Scene) string {
-		return fmt.Sprintf("This trial has only %d controls, but an earlier one had %d (dashed). Can they help? "+
+		return fmt.Sprintf("This trial has only %d controls, but earlier trials had %d (dashed). Can they help? "+
 			"Hold → to trust them more, and watch the control curve.", patients(s, "control"), patients(s, "history"))
 	}},
 	{"Pool with history", panels.Effect, []string{"prior.kind=fixed", "prior.tau=100000"}, "prior.tau", func(s *panels.Scene) string {

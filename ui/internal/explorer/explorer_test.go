@@ -1,0 +1,262 @@
+package explorer
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/borrowlab/borrowlab/engine"
+)
+
+func TestTheFirstScreenHasSlidersAPlotTheEffectAndEHSS(t *testing.T) {
+	d := explore(t, "")
+	d.shows("synthetic", "▸shape", "ratio", "patients", "Survival", "Hazard ratio", "no borrowing", "pooled", "EHSS", "Larger values borrow more")
+	d.keys("space")
+	d.shows("EHSS by drift", "Bias", "MSE", "Power, type I")
+}
+
+func TestEveryPageOfEveryFamilyIsDrawn(t *testing.T) {
+	for _, name := range []string{"colorectal", "lung-phase2", "normal-2", "spondylitis"} {
+		d := explore(t, name, "simulation.replicates=4")
+		for _, size := range []tea.WindowSizeMsg{{Width: leastWidth, Height: leastHeight}, {Width: 120, Height: 32}, {Width: 160, Height: 48}} {
+			d.send(size)
+			for range views {
+				for range d.pages() {
+					d.shows("ready")
+					if strings.Contains(d.screen(), "computing") || strings.Contains(d.screen(), "updating") {
+						t.Errorf("a settled screen is unfinished:\n%s", d.screen())
+					}
+					d.turn(1)
+					d.send(size)
+				}
+				d.keys("tab")
+			}
+		}
+	}
+}
+
+func TestResultsOfOlderSettingsAreMarkedOrDropped(t *testing.T) {
+	d := explore(t, "")
+	d.shows()
+	old := d.scene.Results
+	d.keys("right")
+	d.send(holdMsg(d.hold.id))
+	d.send(holdMsg(d.hold.id))
+	d.send(old)
+	if screen := d.screen(); !strings.Contains(screen, "1.5") || !strings.Contains(screen, "older settings: HR") || strings.Count(screen, "updating") != 2 {
+		t.Errorf("the old fit is not marked:\n%s", screen)
+	}
+	d.shows("ready")
+	if d.scene.Results.Study != d.study || strings.Contains(d.screen(), "older") {
+		t.Errorf("the new fit is not shown:\n%s", d.screen())
+	}
+}
+
+func TestAxesHoldStillWhileASliderMoves(t *testing.T) {
+	d := explore(t, "colorectal", "simulation.replicates=200")
+	d.send(tea.WindowSizeMsg{Width: 120, Height: 32})
+	d.keys("down")
+	ticks := func() []string {
+		d.settle()
+		return regexp.MustCompile(`[\d.%-]+┤|└[─┬]+|\n`).FindAllString(d.screen(), -1)
+	}
+	before := ticks()
+	for range 5 {
+		d.keys("right")
+		if after := ticks(); !slices.Equal(after, before) {
+			t.Fatalf("the axes moved from %q to %q", before, after)
+		}
+	}
+}
+
+func TestTypingUndoAndRedo(t *testing.T) {
+	d := explore(t, "")
+	d.keys("down down down enter 3:1 enter")
+	d.has("design.ratio", "3")
+	d.keys("shift+right")
+	d.has("design.ratio", "3.25")
+	d.keys("u u")
+	d.has("design.ratio", "1")
+	d.keys("U")
+	d.has("design.ratio", "3")
+	d.keys(": design.acrual_rate=4 enter")
+	d.shows("design.accrual_rate")
+	d.keys("esc o spond enter")
+	d.shows("Response rate")
+	d.keys("u")
+	d.shows("Colorectal", "3:1")
+}
+
+func TestPinsLineUpAndStepLikeSlides(t *testing.T) {
+	d := explore(t, "")
+	d.keys("right a")
+	d.has("prior.shape", "1.5")
+	d.shows("Side by side", "A separate", "B fixed", "C gamma(1.5")
+	d.keys("P pgdown pgdown")
+	d.has("prior.kind", `"fixed"`)
+	d.shows("2 of 3")
+	d.keys("] ]")
+	d.has("prior.kind", `"gamma"`)
+	d.keys("esc x enter")
+	if pins := d.study.Pins(); len(pins) != 2 || !strings.HasPrefix(pins[0], "fixed") {
+		t.Errorf("the pins are %q", pins)
+	}
+}
+
+func TestTheDataViewSwitchesStudiesAndCovariates(t *testing.T) {
+	d := explore(t, "")
+	d.send(tea.WindowSizeMsg{Width: 160, Height: 48})
+	d.keys("6")
+	d.shows("[x] CRC1", "on 537 patients")
+	d.keys("down down down down space")
+	d.has("data.covariates", `["age"]`)
+	d.shows("[x] age", "age: log HR")
+	if len(d.scene.Tried) != 2 {
+		t.Errorf("the models tried are %+v", d.scene.Tried)
+	}
+	d.keys("up up up up enter")
+	d.shows("[ ] CRC1", "excluded", "on 187 patients", "on 537 patients")
+}
+
+func TestSummariesCanBeTypedInAndSaved(t *testing.T) {
+	t.Chdir(t.TempDir())
+	d := explore(t, "normal-1")
+	d.keys("e ctrl+u paper,control,30,0.9,0 enter")
+	d.shows("Summaries", "sd")
+	if d.dialog.(*editor).refusal == "" {
+		t.Fatal("an sd of 0 was accepted")
+	}
+	d.keys(".25 enter")
+	d.shows("paper", "0.90 (")
+	d.keys("s enter")
+	saved, err := engine.Load("normal-1.toml")
+	if err != nil || !strings.Contains(saved.SummaryTable(), "paper,control,30,0.9,0.25") {
+		t.Errorf("the summaries were not saved: %v", err)
+	}
+}
+
+func TestChoosingAPointOfTheFrontierSetsTheSliders(t *testing.T) {
+	d := explore(t, "normal-1", `calibrate.kinds=["static"]`)
+	before := d.study
+	d.keys("c")
+	d.shows("▸point", "cap ")
+	d.keys("left enter")
+	d.shows("The sliders are at")
+	want, err := before.With(d.search.result.Frontier[d.search.at].Set...)
+	if err != nil || len(d.study.Diff(want)) > 0 || d.study == before || strings.Contains(d.screen(), "older") {
+		t.Fatalf("the sliders differ from the point by %q: %v", d.study.Diff(want), err)
+	}
+	d.keys("u")
+	if d.study != before {
+		t.Error("undo did not go back")
+	}
+	d.keys("down down right")
+	d.shows("older settings")
+}
+
+func TestTheMCMCCheckCanBeCancelledAndItsDrawsWritten(t *testing.T) {
+	t.Chdir(t.TempDir())
+	d := explore(t, "normal-1")
+	d.keys("m esc")
+	d.shows("Stopped sampling")
+	d.keys("m")
+	d.shows("MCMC check of", "effect", "R-hat")
+	d.keys("w enter")
+	if draws, err := os.ReadFile("normal-1-draws.csv"); err != nil || strings.Count(string(draws), "\n") < 1000 {
+		t.Errorf("the draws were not written: %v", err)
+	}
+}
+
+func TestTheReportHasThePinsAndDataFilesAreNeverWritten(t *testing.T) {
+	t.Chdir(t.TempDir())
+	written, err := engine.Init("normal-1", ".")
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := explore(t, "normal-1.toml")
+	d.keys("right p r enter")
+	d.shows("Wrote normal-1.html")
+	if report, _ := os.ReadFile("normal-1.html"); strings.Count(string(report), "\n") != 2 {
+		t.Errorf("the report was given the pins %q", report)
+	}
+	for _, path := range written {
+		if _, err := d.obstacle(path); (err != nil) != (filepath.Ext(path) == ".csv") {
+			t.Errorf("writing to %s: %v", path, err)
+		}
+	}
+}
+
+func TestUsersTextCannotCommandTheTerminal(t *testing.T) {
+	t.Chdir(t.TempDir())
+	table := "study,arm,n,mean,sd\n\x1b]0;owned\a試験,control,20,1,1\nnew,control,20,1,1\nnew,treatment,20,2,1\n"
+	if err := os.WriteFile("\x1b[2Jdata.csv", []byte(table), 0o600); err != nil {
+		t.Skip("this file system refuses such a name:", err)
+	}
+	d := explore(t, "\x1b[2Jdata.csv")
+	colour := regexp.MustCompile(`\x1b\[[\d;]*m`)
+	for _, keys := range []string{"", "6", "f", "esc e", "esc s", "esc y"} {
+		d.keys(keys)
+		d.shows()
+		if text := colour.ReplaceAllString(d.frame.text, ""); strings.ContainsAny(text, "\x1b\a") {
+			t.Fatalf("after %q the frame is %q", keys, text)
+		}
+	}
+}
+
+func TestAResumeFileOfFormat1Opens(t *testing.T) {
+	state, err := os.ReadFile("../../../testdata/resume-format-1.json")
+	dir := t.TempDir()
+	if err = errors.Join(err, os.WriteFile(filepath.Join(dir, "resume-old.json"), state, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	if other := drive(t, Options{Name: "normal-1"}, dir); other.dialog != nil {
+		t.Error("the state was offered to another study")
+	}
+	d := drive(t, Options{}, dir)
+	d.shows("Resume?", "colorectal")
+	d.keys("y")
+	d.shows("Side by side", "▸rate", "A vague")
+	d.has("prior.rate", "0.02")
+	d.stop()
+	if states, _ := filepath.Glob(filepath.Join(dir, "*")); len(states) != 1 || strings.Contains(states[0], "old") {
+		t.Errorf("the state should have one new home, not %q", states)
+	}
+}
+
+func TestAFaultEndsTheProgramInGoodOrder(t *testing.T) {
+	d := explore(t, "normal-1")
+	d.controls = nil
+	if _, command := d.Update(namedKeys["right"]); command == nil || command() != (tea.QuitMsg{}) || d.failure == nil {
+		t.Errorf("the failure is %v", d.failure)
+	}
+}
+
+func TestOnlyAnOpenQuestionLeadsToTheForm(t *testing.T) {
+	for _, set := range []string{"prior.kind=gama", "data.columns.time=when", "endpoint=ordinal"} {
+		var input *engine.InputError
+		if _, err := newModel(context.Background(), Options{Set: []string{set}}, colourful, ""); !errors.As(err, &input) {
+			t.Errorf("%s gave %v", set, err)
+		}
+	}
+}
+
+func TestTheManualListsEveryKey(t *testing.T) {
+	manual, err := os.ReadFile("../../../docs/explorer.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, group := range keyMap() {
+		for _, b := range group.bindings {
+			if !strings.Contains(string(manual), "| `"+b.label+"` |") {
+				t.Errorf("docs/explorer.md does not list %s", b.label)
+			}
+		}
+	}
+}
