@@ -37,7 +37,7 @@ func (s *sheet) cohorts() {
 func (s *sheet) cohortTrees(fit *engine.Analysis, scale plot.Scale) (history, current []plot.Tree, seen span) {
 	seen = spanOf()
 	tree := func(label string, v engine.Summary, style plot.Style) plot.Tree {
-		text := plainInterval(v)
+		text := compact(plainInterval(v), v.Lower < 0)
 		if scale == plot.Percent {
 			text = percentInterval(v.Median, v.Lower, v.Upper)
 		}

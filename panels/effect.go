@@ -2,7 +2,6 @@ package panels
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/panels/internal/plot"
@@ -51,11 +50,7 @@ func (s *sheet) effects(settings []setting) {
 }
 
 func (s *Scene) effectTree(label string, v engine.Summary, style plot.Style) plot.Tree {
-	text := s.effectText(v)
-	if s.survival() { // with no minus signs about, a dash will do
-		text = strings.Replace(text, " to ", "–", 1)
-	}
-	return plot.Tree{Label: label, Value: text, Low: v.Lower, Mid: v.Median, High: v.Upper, Style: style}
+	return plot.Tree{Label: label, Value: compact(s.effectText(v), !s.survival()), Low: v.Lower, Mid: v.Median, High: v.Upper, Style: style}
 }
 
 // effectForest draws effects about the margin, which is always in view.

@@ -95,6 +95,14 @@ func interval(v engine.Summary, format func(float64) string) string {
 	return format(v.Median) + " (" + format(v.Lower) + " to " + format(v.Upper) + ")"
 }
 
+// compact shortens a written interval with a dash, or with a comma where a dash could be read as a minus sign.
+func compact(interval string, signed bool) string {
+	if signed {
+		return strings.Replace(interval, " to ", ", ", 1)
+	}
+	return strings.Replace(interval, " to ", "–", 1)
+}
+
 func percentInterval(median, lower, upper float64) string {
 	return fixed(100*median, 0) + "% (" + fixed(100*lower, 0) + "–" + fixed(100*upper, 0) + ")"
 }

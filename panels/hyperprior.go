@@ -51,7 +51,7 @@ func (s *sheet) hyperAxis(h *engine.Hyperparameter) plot.Axis {
 	}
 	roomy, scale := span{0, 1.5 * must.high}, plot.Linear
 	if h.Log {
-		roomy, scale = span{math.Floor(must.low) - 1, math.Ceil(must.high) + 1}, plot.Decades
+		roomy, scale = span{math.Floor(must.low), math.Ceil(must.high)}.with(-2, 6), plot.Decades
 	}
 	axis := s.steady(h.Label, must, roomy, false).axis(scale)
 	axis.Label = h.Label

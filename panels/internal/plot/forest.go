@@ -18,7 +18,7 @@ type forestLayout struct {
 // One of two widths is reserved for the values, so that the bars hold still while those change.
 const (
 	valueWidth       = len("0.00 (0.00-0.00)")
-	signedValueWidth = len("-0.00 (-0.00 to -0.00)")
+	signedValueWidth = len("-0.00 (-0.00, -0.00)")
 )
 
 func (c Canvas) layForest(trees []Tree) forestLayout {

@@ -71,7 +71,7 @@ func TestAxesHoldStillWhileASliderMoves(t *testing.T) {
 	for range 5 {
 		d.keys("right")
 		if after := ticks(); !slices.Equal(after, before) {
-			t.Fatalf("the axes moved from %q to %q", before, after)
+			t.Fatalf("the axes moved from\n%s\nto\n%s", strings.Join(before, ""), strings.Join(after, ""))
 		}
 	}
 }
