@@ -65,7 +65,7 @@ func TestAxesHoldStillWhileASliderMoves(t *testing.T) {
 	d.keys("down")
 	ticks := func() []string {
 		d.settle()
-		return regexp.MustCompile(`[\d.%-]+┤|└[─┬]+|\n`).FindAllString(d.screen(), -1)
+		return regexp.MustCompile(`[\d.%-]+┤|└─*┬[─┬]*|\n`).FindAllString(d.screen(), -1)
 	}
 	before := ticks()
 	for range 5 {
