@@ -192,6 +192,9 @@ func (c *chain) sweep() {
 		}
 		if c.hyper.random() && !c.held {
 			c.updateLink(row)
+			if c.studies == 0 && c.cells[row*c.cols+c.control].information == 0 {
+				c.rescaleDrift(row)
+			}
 			if (c.sweeps+row)%c.plan.rowInterval == 0 {
 				c.jumpRow(row)
 			}

@@ -119,6 +119,21 @@ func (c *chain) updateLink(row int) {
 	c.setRowLink(row, l)
 }
 
+// rescaleDrift proposes a commensurate link from its prior and scales the drift with it. Where the control has no
+// events its likelihood is flat on one side, and the drift ranges over too many orders of magnitude for other moves.
+func (c *chain) rescaleDrift(row int) {
+	s, i := c.state, row*c.cols+c.control
+	to := c.hyper.draw(row, c.random)
+	_, tie := c.hyper.ties(row, to)
+	centre := s.level[row*c.cols]
+	level := centre + (s.level[i]-centre)*math.Sqrt(tie.variance/s.ties[i].variance)
+	data, offset := &c.cells[i], s.offset[i]
+	if c.random.accept(c.kernel.logLikelihood(data, offset, level) - c.kernel.logLikelihood(data, offset, s.level[i])) {
+		s.level[i] = level
+		c.setRowLink(row, to)
+	}
+}
+
 // switchLink draws spike or slab, or EX or NEX, given the levels.
 func (c *chain) switchLink(row int) {
 	l, level := &c.state.links[row], c.state.level[row*c.cols:]

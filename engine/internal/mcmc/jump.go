@@ -44,10 +44,14 @@ func (c *chain) proposeLink(row int, from link) (to link, logRatio float64) {
 
 // moveWhole makes the moves that touch every row. They all keep the scores, so one lift serves them all.
 func (c *chain) moveWhole() {
-	coefficients, mix := c.regression.size > 0, c.plan.mixture
+	coefficients, mix, due := c.regression.size > 0, c.plan.mixture, c.sweeps%jumpInterval == 0
 	// With several rows a jump of all the links is seldom accepted, and is needed only between distant modes.
-	links := mix != nil && c.hyper.random() && (c.rows == 1 || c.sweeps%jumpInterval == 0)
-	walk := c.baseline.Walk && c.sweeps%jumpInterval == jumpInterval/2
+	links := mix != nil && c.hyper.random() && (c.rows == 1 || due)
+	walk := c.baseline.Walk && due
+	if c.studies > 0 && c.regression.effect && c.regression.size == 1 && mix != nil && !due {
+		// The effect alone is moved more cheaply by shearEffect.
+		return
+	}
 	if !coefficients && !links && !walk {
 		return
 	}

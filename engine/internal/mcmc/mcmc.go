@@ -25,8 +25,8 @@ type Options struct {
 	// Threads changes the speed only; by default all cores are used.
 	Threads int
 	Seed    uint64
-	// EffectOnly keeps no other quantity and no DIC, and spends less on the parameters that the effect hardly
-	// depends on. It is ignored when there is no effect.
+	// EffectOnly keeps no other quantity and no DIC, and tunes the moves for the effect alone. It is ignored when
+	// there is no effect.
 	EffectOnly bool
 	// Progress is told of the kept draws after warm-up. It is called on the goroutine that called Run.
 	Progress func(done, total int)

@@ -3,6 +3,7 @@ package mcmc
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // run is one use of the sampler, from warm-up to the kept draws.
@@ -64,33 +65,48 @@ func (r *run) startChains() error {
 	return r.crew.advance(burnIn, nil)
 }
 
-// setPeriod spaces the sweeps so that an effective draw of the effect costs least, and returns the steps that one
-// takes. That number grows about linearly with the period, so two trials fix it.
+// setPeriod spaces the sweeps so that an effective draw costs least, and returns the steps that one takes.
+// That number grows about linearly with the period, so two trials fix it.
 func (r *run) setPeriod() (slowness float64, err error) {
 	const longest = 6
-	cost := sweepCost(r.target, &r.plan)
-	if slowness, err = r.trial(trialSteps); err != nil || !r.options.EffectOnly || cost < 2 {
-		return slowness, err
+	cost := sweepCost(r.target, &r.plan, len(r.watched))
+	dense, err := r.trial(trialSteps)
+	if err != nil {
+		return 0, err
+	}
+	if cost < 1 {
+		return slices.Max(dense), nil
 	}
 	r.plan.period = longest
 	sparse, err := r.trial(3 * trialSteps)
-	slope := max((sparse-slowness)/(longest-1), slowness/20)
-	base := max(slowness-slope, 0)
-	r.plan.period = min(max(int(math.Round(math.Sqrt(cost*base/slope))), 1), longest)
-	return base + slope*float64(r.plan.period), err
+	if err != nil {
+		return 0, err
+	}
+	best, least := 1, math.Inf(1)
+	for period := 1; period <= longest; period++ {
+		steps := 0.0
+		for i := range dense {
+			steps = max(steps, dense[i]+max(sparse[i]-dense[i], dense[i]/4)*float64(period-1)/(longest-1))
+		}
+		if work := steps * (1 + cost/float64(period)); work < least {
+			best, least, slowness = period, work, steps
+		}
+	}
+	r.plan.period = best
+	return slowness, nil
 }
 
 // trial measures the steps for each effective draw of the first observable, or for half a one of any other.
-func (r *run) trial(steps int) (slowness float64, err error) {
+func (r *run) trial(steps int) (slowness []float64, err error) {
 	draws := r.newDraws(scouts * steps)
 	err = r.crew.advance(steps, func(index, step int) { r.record(draws, index, index*steps+step) })
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	s := newSummariser(scouts, scouts*steps)
 	for i, x := range draws {
 		s.rank(x)
-		slowness = max(slowness, float64(len(x))/s.effective(s.scores(s.sorted))/float64(min(i+1, 2)))
+		slowness = append(slowness, float64(len(x))/s.effective(s.scores(s.sorted))/float64(min(i+1, 2)))
 	}
 	return slowness, nil
 }

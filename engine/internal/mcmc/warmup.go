@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 )
 
 // plan is the tuning of the moves. It changes only between the stages of warm-up, whose draws are dropped.
@@ -18,6 +19,8 @@ type plan struct {
 	slices, width float64
 	// period is the number of steps between sweeps, and rowInterval that of sweeps between a row's own jumps.
 	period, rowInterval int
+	// lopsided says that a coefficient has a long tail, as that of a rare covariate has; jumps would stick in it.
+	lopsided bool
 }
 
 const (
@@ -45,8 +48,8 @@ func (t *team) advance(steps int, after func(index, step int)) error {
 	for index, c := range t.chains {
 		group.Go(func() error {
 			for step := range steps {
-				if step%4 == 0 && t.ctx.Err() != nil {
-					return t.ctx.Err()
+				if err := t.ctx.Err(); err != nil {
+					return err
 				}
 				c.step()
 				if after != nil {
@@ -167,6 +170,13 @@ func refine(t *target, p *plan, visits [][]visit, covariance *mat.SymDense) {
 		_, covariance = moments(all, covariance, 1)
 		p.axes = axesOf(covariance)
 	}
+	for j := range t.regression.size {
+		x := make([]float64, len(all))
+		for i, v := range all {
+			x[i] = v.coef[j]
+		}
+		p.lopsided = p.lopsided || math.Abs(stat.Skew(x, nil)) > 0.5
+	}
 	slices.SortStableFunc(all, func(a, b visit) int { return cmp.Compare(a.order, b.order) })
 	for i := range parts {
 		// Neighbouring parts overlap, so that their sum has no gaps.
@@ -174,7 +184,7 @@ func refine(t *target, p *plan, visits [][]visit, covariance *mat.SymDense) {
 		from, to := max(i*len(all)/parts-margin, 0), min((i+1)*len(all)/parts+margin, len(all))
 		p.mixture.add(t, (1-scoutWeight)/float64(parts), all[from:to], covariance)
 	}
-	p.rowInterval = 2
+	p.rowInterval = 3
 	if t.rows == 1 {
 		p.rowInterval = 2 * jumpInterval
 	}
@@ -193,10 +203,10 @@ func setSlices(t *target, crew *team, p *plan) error {
 		jumps, lands = jumps+c.jumps, lands+c.lands
 	}
 	switch rate, size := float64(lands)/float64(max(jumps, 1)), float64(t.regression.size); {
-	case rate > 0.5:
+	case rate > 0.5 && !p.lopsided:
 		p.slices = 1.0 / 16
 	case rate > 0.25:
-		p.slices = size / 8
+		p.slices = size / 6
 	default:
 		p.slices = size / 2
 	}
@@ -205,13 +215,21 @@ func setSlices(t *target, crew *team, p *plan) error {
 
 // sweepCost estimates the time of a sweep in units of the rest of a step. It counts work and reads no clock, which
 // would make results depend on the machine.
-func sweepCost(t *target, p *plan) float64 {
-	r := &t.regression
-	evaluation := 4 * float64(len(t.cells))
+func sweepCost(t *target, p *plan, watched int) float64 {
+	r, rows := &t.regression, float64(t.rows)
+	evaluation := 5 * float64(len(t.cells))
 	if r.covariates > 0 {
 		for _, a := range r.arms {
 			evaluation += float64(len(a.logTime)+len(a.last)) * (1 + float64(r.covariates)/20)
 		}
 	}
-	return (evaluation*(1+4*p.slices) + 20*float64(t.rows*(t.studies+2))) / float64(20+20*t.rows)
+	cost := 20 * rows * float64(t.studies)
+	if t.hyper.random() {
+		cost += 80 + 50*rows
+	}
+	if r.size > 0 {
+		cost += evaluation * (1 + 4*p.slices)
+	}
+	// A kept draw is also recorded and summarised.
+	return cost / (30 + 20*rows + 20*float64(watched))
 }
