@@ -1,6 +1,8 @@
 package panels
 
 import (
+	"slices"
+
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/panels/internal/plot"
 )
@@ -19,9 +21,9 @@ func (s *sheet) cohorts() {
 	}
 	history, current, seen := s.cohortTrees(fit, scale)
 	// The current trial matters most, so a list too long for the panel begins with it.
-	trees := append(history[:len(history):len(history)], current...)
+	trees := slices.Concat(history, current)
 	if len(trees) >= s.canvas.Height {
-		trees = append(current, history...)
+		trees = slices.Concat(current, history)
 	}
 	roomy := seen.padded(0.12)
 	if scale == plot.Percent {

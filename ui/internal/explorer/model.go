@@ -139,6 +139,9 @@ func (m *model) View() tea.View {
 }
 
 func (m *model) key(key tea.KeyPressMsg) {
+	if key.String() == "ctrl+j" { // Enter, if it was typed before the program had started
+		key = tea.KeyPressMsg{Code: tea.KeyEnter}
+	}
 	switch name := key.String(); {
 	case name == "ctrl+c":
 		m.do(tea.Interrupt)

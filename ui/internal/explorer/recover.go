@@ -43,10 +43,10 @@ func (m *model) forget() {
 	}
 }
 
-// offerResume offers the settings that an explorer of the same study left behind; of any study, if none was named.
+// offerResume offers the settings that an explorer of the same study left behind; of any study, on a plain start.
 // Any key but the answers means "not now", and then does what it always does.
 func (m *model) offerResume(dir, name string) {
-	left := resume.Newest(dir, func(state resume.State) bool { return m.options.Name == "" || state.Origin == fullName(name) })
+	left := resume.Newest(dir, func(state resume.State) bool { return name == defaultPreset || state.Origin == fullName(name) })
 	if left == nil {
 		return
 	}

@@ -155,8 +155,8 @@ func (m *model) recordTried(fit *engine.Analysis) {
 	if excluded := m.study.Texts("data.exclude"); len(excluded) > 0 {
 		tried.Data += ", without " + strings.Join(excluded, ", ")
 	}
-	others := slices.DeleteFunc(m.scene.Tried, func(t panels.Tried) bool {
+	m.scene.Tried = slices.DeleteFunc(m.scene.Tried, func(t panels.Tried) bool {
 		return t.Model == tried.Model && t.Covariates == tried.Covariates && t.Data == tried.Data
 	})
-	m.scene.Tried = append(others[max(0, len(others)-mostTried):], tried)
+	m.scene.Tried = append(m.scene.Tried[max(0, len(m.scene.Tried)-mostTried):], tried)
 }

@@ -30,7 +30,7 @@ func (m *model) sidebarHeight(width int) int {
 // sidebar draws the controls by section, scrolled to the chosen one. Rows that are left over show the notices.
 func (m *model) sidebar(area image.Rectangle) []string {
 	p, width, room := m.paint, area.Dx(), area.Dy()-2
-	side := p.Side()
+	side := p.Side
 	text := func(line string) string { return side + " " + widget.Fit(line, width-3) + side }
 	var lines []string
 	rows := make([]int, len(m.controls))

@@ -250,7 +250,7 @@ func (m *model) zoomable() []p.Panel {
 				parts = []p.Panel{p.Outcome}
 			}
 			for _, panel := range parts {
-				if !slices.Contains(list, panel) && !(m.presenting && slices.Contains(wordy, panel)) {
+				if !slices.Contains(list, panel) && (!m.presenting || !slices.Contains(wordy, panel)) {
 					list = append(list, panel)
 				}
 			}

@@ -16,6 +16,8 @@ type Painter struct {
 	panels.Theme
 	panels.Styles
 	Plain, Selected lipgloss.Style
+	// Side is a box's upright border, styled.
+	Side string
 
 	border lipgloss.Border
 }
@@ -27,6 +29,7 @@ func NewPainter(theme panels.Theme) *Painter {
 	if theme.ASCII {
 		p.border = lipgloss.ASCIIBorder()
 	}
+	p.Side = p.Faint.Render(p.border.Left)
 	return p
 }
 
@@ -101,15 +104,11 @@ func (p *Painter) Bottom(left, right string, width int) string {
 	return p.rule(p.border.BottomLeft, left, right, p.border.BottomRight, width)
 }
 
-// Side is a box's upright border.
-func (p *Painter) Side() string { return p.Faint.Render(p.border.Left) }
-
 // Box puts lines that are already two cells narrower than the box between an upper and a lower border.
 func (p *Painter) Box(top string, lines []string, bottom string) []string {
-	side := p.Side()
 	box := append(make([]string, 0, len(lines)+2), top)
 	for _, line := range lines {
-		box = append(box, side+line+side)
+		box = append(box, p.Side+line+p.Side)
 	}
 	return append(box, bottom)
 }
