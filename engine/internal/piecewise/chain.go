@@ -93,9 +93,9 @@ func (c *chain) chooseWalks(shift float64) {
 
 func (c *chain) forward(w *walk, shift float64) {
 	if c.baseline.Walk && shift != w.firstShift {
-		for i, b := range c.sites[0].X {
-			w.arriving[0][i] = math.Exp(w.first.LogDensity(b - shift - c.baseline.Mean))
-		}
+		clear(w.arriving[0])
+		w.first.AddTo(w.arriving[0], c.sites[0].X, -shift-c.baseline.Mean)
+		numeric.Exp(w.arriving[0])
 		w.firstShift = shift
 	}
 	w.logMass = w.logWeight

@@ -12,6 +12,7 @@ type draws struct {
 	edges []float64
 	// mixture holds the drift's components.
 	mixture prior.Link
+	blurred [][]*numeric.Curve // by interval and component
 
 	effects []float64
 	levels  [][]float64 // by interval
@@ -31,7 +32,7 @@ type draws struct {
 const driftBins, driftBinWidth = 800, 0.005
 
 func newDraws(l *link, edges []float64) *draws {
-	d := &draws{link: l, edges: edges, mixture: l.tau, nodes: make([][]int, len(edges)-1)}
+	d := &draws{link: l, edges: edges, mixture: l.tau, nodes: make([][]int, len(edges)-1), blurred: make([][]*numeric.Curve, len(edges)-1)}
 	if l.spec.Kind.Commensurate() {
 		d.mixture = l.spec.Link(prior.MaxDrift)
 	}

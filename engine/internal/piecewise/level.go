@@ -15,6 +15,8 @@ type levelGiven struct {
 	*site
 	isMAP   bool
 	mixture prior.Link
+	// blurred holds the count's likelihood under each component.
+	blurred []*numeric.Curve
 	// Without exposure the offset is 0, and the posterior is the prior.
 	exposed                bool
 	count, offset          float64
@@ -27,6 +29,10 @@ func (d *draws) levelGiven(k int, s *site, effect float64) levelGiven {
 	count, offset := s.current(effect)
 	if l.exposed = !absent(offset); l.exposed {
 		l.count, l.offset = count, offset
+		for c := len(d.blurred[k]); c < len(d.mixture); c++ {
+			d.blurred[k] = append(d.blurred[k], prior.BlurPoisson(count, d.mixture[c].Variance))
+		}
+		l.blurred = d.blurred[k]
 	}
 	weight, mean, variance := d.other(k)
 	l.other = numeric.PoissonNormal{Events: l.count, Centre: mean + l.offset, Variance: variance}
@@ -56,10 +62,8 @@ func (l *levelGiven) logTau(i, c int) float64 {
 func (l *levelGiven) probabilities(into []float64, i int) {
 	for c := range l.mixture {
 		into[c] = l.logFollowing + l.logTau(i, c)
-		if l.exposed && l.isMAP {
-			into[c] += l.present[c].At(l.X[i] + l.offset)
-		} else if l.exposed {
-			into[c] += l.component(i, c).LogIntegral()
+		if l.exposed {
+			into[c] += l.blurred[c].At(l.X[i] + l.offset)
 		}
 	}
 	into[len(l.mixture)] = l.logOther

@@ -16,8 +16,8 @@ type stride struct {
 	logWeight float64
 	// variance is each step's, step_sd² + u·s².
 	variance float64
-	// first is the first level's prior, a mixture over level_sd² + s²; firstVariance is its variance.
-	first         prior.Link
+	// first is the first level's log prior about level_mean, a mixture over level_sd² + s²; firstVariance is its variance.
+	first         *numeric.Curve
 	firstVariance float64
 }
 
@@ -56,16 +56,15 @@ func strides(b model.Baseline, intervals int) []stride {
 		var nodes []stride
 		for _, bin := range slices.DeleteFunc(bins, func(b bin) bool { return b.weight == 0 }) {
 			node := stride{logWeight: math.Log(bin.weight), variance: math.Exp(bin.logVariance/bin.weight) - slack}
+			var first prior.Link
 			for _, class := range bin.byScale {
 				if class.weight > 0 {
 					variance := b.SD*b.SD + class.square/class.weight
-					node.first = append(node.first, prior.Component{LogWeight: math.Log(class.weight / bin.weight), Variance: variance})
+					first = append(first, prior.Component{LogWeight: math.Log(class.weight / bin.weight), Variance: variance})
 					node.firstVariance += variance * class.weight / bin.weight
 				}
 			}
-			if b.SD > 2 { // s hardly widens so wide a prior
-				node.first = prior.Link{{Variance: node.firstVariance}}
-			}
+			node.first = numeric.Tabulate(numeric.Each(first.LogDensity), []numeric.Feature{{Scale: first.Scale()}}, -prior.MaxDrift, prior.MaxDrift, 100)
 			nodes = append(nodes, node)
 		}
 		return nodes

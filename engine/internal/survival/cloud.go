@@ -34,10 +34,10 @@ func (f Integrand[L]) overCloud(ctx context.Context, ends []gaussian) *Integral[
 	}
 	points, effective := f.sample(ctx, mixture.defended(1.0/16), size)
 	method := "importance sampling on %d evenly spread points"
-	for round := 0; effective < 0.7*float64(f.Size)*float64(1+min(round, 3)) && round < 6 && ctx.Err() == nil; round++ {
+	for round := 0; effective < 0.7*float64(f.Size)*float64(1+round) && round < 4 && ctx.Err() == nil; round++ {
 		method = "adaptive importance sampling on %d points (slower: the posterior is far from normal)"
 		mixture = f.adapt(mixture, points, effective)
-		size = min(2*size, 16*f.Size)
+		size = min(2*size, max(size, f.Size*f.Size/64)) // a family with costly points asks for few
 		points, effective = f.sample(ctx, mixture.defended(1.0/8), size)
 	}
 	integral := &Integral[L]{Points: points, Method: fmt.Sprintf(method, len(points))}
