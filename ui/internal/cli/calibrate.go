@@ -67,8 +67,7 @@ func (c *calibrateCommand) page(s *session, study *engine.Study, result *engine.
 	for _, finding := range result.Findings {
 		p.paragraph(finding)
 	}
-	p.tables(present.Calibration(result))
-	p.tables(present.Frontier(result))
+	p.tables(present.Calibration(result), present.Frontier(result))
 	p.paragraph("Method: " + result.Method)
 	if result.Best != nil && len(result.Best.Set) > 0 && c.Save == "" {
 		line := "borrowlab " + present.ShellWord(c.Study)

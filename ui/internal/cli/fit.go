@@ -67,7 +67,8 @@ func (c *fitCommand) analyse(s *session, study *engine.Study) (fitResult, error)
 func (s *session) fitPage(study *engine.Study, r fitResult) *page {
 	scale := present.ScaleOf(study)
 	p := s.newPage(study, "Prior: "+study.Label())
-	p.paragraph(r.Finding, r.Conflict)
+	p.paragraph(r.Finding)
+	p.paragraph(r.Conflict)
 	p.tables(scale.Estimates(r.Analysis), present.Decision(study, r.Analysis), scale.Borrowing(r.Analysis),
 		scale.Survival(r.Analysis), scale.Intervals(r.Analysis), scale.Arms(r.Reading))
 	p.paragraph(present.Files(r.Reading)...)

@@ -71,11 +71,18 @@ func (c Scale) Truth(effect float64) string {
 	return text
 }
 
-func (c Scale) scenarioNote(exact bool) string {
-	note := "Drift is the current control " + c.Level + " minus history's."
+// DriftMeaning defines drift in a sentence.
+func (c Scale) DriftMeaning() string {
 	if c.Ratio {
-		note = "Drift is the log hazard ratio of current controls to history, and " + c.Timed("median") +
-			" the current controls' true one. Bias, RMSE and width are those of the log hazard ratio."
+		return "Drift is the log hazard ratio of the current controls to history."
+	}
+	return "Drift is the current control " + c.Level + " minus history's."
+}
+
+func (c Scale) scenarioNote(exact bool) string {
+	note := c.DriftMeaning()
+	if c.Ratio {
+		note += " The " + c.Timed("median") + " is the current controls' true one. Bias, RMSE and width are those of the log hazard ratio."
 	}
 	return note + errorNote(exact)
 }
@@ -98,6 +105,7 @@ func (c Scale) Comparison(variants []engine.Variant, pick func(*engine.Curves) [
 		if len(t.Rows) == 0 {
 			for _, x := range scenarios {
 				t.Title = c.Truth(x.Effect) + ": " + c.successName(x.Effect) + " of each setting"
+				t.Note = strings.TrimSpace(errorNote(v.Curves.Total == 0))
 				t.add(Short(x.Drift), controlMedian(x))
 			}
 		}
@@ -116,7 +124,7 @@ func (c Scale) Comparison(variants []engine.Variant, pick func(*engine.Curves) [
 // Ratios shows the design at other randomization ratios.
 func Ratios(points []engine.RatioPoint, exact bool) Table {
 	t := Table{Title: "Other randomization ratios, with no drift", Labels: 1,
-		Head: []string{"treated : control", "type I error", "power", "power without borrowing"}}
+		Head: []string{"treated : control", "type I error", "power", "power without borrowing"}, Note: strings.TrimSpace(errorNote(exact))}
 	for _, p := range points {
 		alone := missing
 		if x := p.NoBorrowingPower; x != nil {
@@ -128,9 +136,9 @@ func Ratios(points []engine.RatioPoint, exact bool) Table {
 	return t
 }
 
-// Calibration gives the confirmed figures of a search, and what else it found.
-func Calibration(c *engine.Calibration) (winner, more Table) {
-	winner = Table{Title: "The best setting, beside no borrowing at the same risk", Head: candidateHead(), Labels: 1}
+// Calibration gives the confirmed figures of a search.
+func Calibration(c *engine.Calibration) Table {
+	winner := Table{Title: "The best setting, beside no borrowing at the same risk", Head: candidateHead(), Labels: 1}
 	exact := true
 	for _, x := range []*engine.Candidate{c.Best, c.NoBorrowing} {
 		if x != nil {
@@ -142,26 +150,7 @@ func Calibration(c *engine.Calibration) (winner, more Table) {
 	if !exact {
 		winner.Note += " These figures come from trials that the search did not see."
 	}
-	more = Table{Title: "More about the best setting", Labels: 1}
-	if c.PatientsSaved != nil {
-		more.add("patients saved against no borrowing", Count(*c.PatientsSaved))
-	}
-	if c.PatientsSavedMatched != nil {
-		more.add("  at the same worst type I error", Count(*c.PatientsSavedMatched))
-	}
-	if x := c.Outside; x != nil {
-		more.add("worst type I error outside the range, at drift "+Short(x.Drift), percentWithError(x.Success, x.SE.Success, exact))
-	}
-	if r := c.LowerMSE; r != nil {
-		more.add("drifts at which borrowing lowers MSE", Number(r[0])+" to "+Number(r[1]))
-	}
-	if x := c.Assurance; x != nil {
-		more.add("assurance under the design prior", percentWithError(x.Value, x.SE, exact))
-	}
-	if x := c.AverageTypeI; x != nil {
-		more.add("average type I error under it", percentWithError(x.Value, x.SE, exact))
-	}
-	return winner, more
+	return winner
 }
 
 // Frontier lists about a dozen of the settings that no other beats, by rising type I error.

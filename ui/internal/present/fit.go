@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/borrowlab/borrowlab/engine"
 )
@@ -74,7 +75,7 @@ func (c Scale) Borrowing(a *engine.Analysis) Table {
 	if c.Ratio {
 		row("extra current controls for the same precision", a.EquivalentControls, decimals(1))
 	}
-	row("probability of the spike, or of exchangeability", a.BorrowProb, Probability)
+	row("probability of "+c.borrowed, a.BorrowProb, Probability)
 	row("effective number of events in the prior", a.PriorEvents, decimals(1))
 	row("effective sample size of the prior", a.PriorESS, decimals(1))
 	row("deviance information criterion (DIC)", a.DIC, decimals(1))
@@ -103,27 +104,24 @@ func (c Scale) Intervals(a *engine.Analysis) Table {
 	t := Table{Title: "Control hazard by interval", Labels: 1,
 		Head: []string{c.Timed("interval"), "log hazard", "95% interval", "prior weight", "posterior weight"}}
 	for _, k := range a.Intervals {
-		t.add(Span(k), Fixed(k.LogHazard.Mean, 2), Fixed(k.LogHazard.Lower, 2)+" to "+Fixed(k.LogHazard.Upper, 2),
+		t.add(Short(k.Start)+" to "+Short(k.End), Fixed(k.LogHazard.Mean, 2), Fixed(k.LogHazard.Lower, 2)+" to "+Fixed(k.LogHazard.Upper, 2),
 			optional(k.PriorWeight, decimals(2)), optional(k.PosteriorWeight, decimals(2)))
 		if k.PriorWeight != nil {
-			t.Note = "A weight is the probability of the spike, or of exchangeability with history."
+			t.Note = "A weight is the probability of " + c.borrowed + "."
 		}
 	}
 	return t.compact()
 }
 
-// Span names an interval of time.
-func Span(k engine.Interval) string { return Short(k.Start) + " to " + Short(k.End) }
-
 // Variants sets the fits of several priors side by side.
 func (c Scale) Variants(variants []engine.Variant) Table {
 	t := Table{Title: "The same data under other settings", Labels: 1,
-		Head: []string{"setting", c.Effect + " (95% interval)", "P(benefit)", "success", "EHSS", "DIC"}}
+		Head: []string{"setting", c.Effect + " (95% interval)", "P(benefit)", "success", "EHSS"}}
 	for _, v := range variants {
 		if v.Fit != nil && v.Fit.Effect != nil {
 			a := v.Fit
 			t.add(v.Name, c.Estimate(a.Effect.Summary), optional(a.ProbBenefit, Probability),
-				yesOrNo(a.Success != nil && *a.Success), optional(a.EHSS, decimals(1)), optional(a.DIC, decimals(1)))
+				yesOrNo(a.Success != nil && *a.Success), optional(a.EHSS, decimals(1)))
 		}
 	}
 	return t.compact()
@@ -157,16 +155,16 @@ func landmarks(points []engine.TippingPoint) []engine.TippingPoint {
 // Sampler holds the sampler's figures against the fast path's.
 func Sampler(m engine.Comparison) Table {
 	t := Table{Title: fmt.Sprintf("The sampler (%d chains, %s draws) beside the fast answer", m.Chains, Count(m.Draws)),
-		Head: []string{"", "", "mean", "sd", "2.5%", "97.5%", "R-hat", "ESS", "agree"}, Labels: 2,
-		Note: "Quantities are named and scaled as in the JSON: hazard ratios are logs."}
+		Head: []string{"", "mean", "sd", "2.5%", "97.5%", "R-hat", "ESS", "agree"}, Labels: 1,
+		Note: "Under the sampler's figures are their Monte Carlo errors, then the fast answer. Hazard ratios are given as logs."}
 	for _, q := range m.Quantities {
 		format := decimals(decimalsFor(q.Sampler.SD, 3))
-		row := func(name, by string, x engine.Summary, rest ...string) {
-			t.add(append([]string{name, by, format(x.Mean), format(x.SD), format(x.Lower), format(x.Upper)}, rest...)...)
+		row := func(name string, x engine.Summary, rest ...string) {
+			t.add(append([]string{name, format(x.Mean), format(x.SD), format(x.Lower), format(x.Upper)}, rest...)...)
 		}
-		row(engine.Clean(q.Name), "sampler", q.Sampler, Fixed(q.RHat, 3), Count(int(q.ESS)), yesOrNo(q.Agree))
-		row("", "± error", q.SE, "", "", "")
-		row("", "fast", q.Fast, "", "", "")
+		row(engine.Clean(strings.Replace(q.Name, "median_survival", "median", 1)), q.Sampler, Fixed(q.RHat, 3), Count(int(q.ESS)), yesOrNo(q.Agree))
+		row("  error", q.SE, "", "", "")
+		row("  fast", q.Fast, "", "", "")
 	}
 	return t
 }

@@ -59,9 +59,9 @@ func Short(x float64) string {
 // Probability writes a posterior probability, without ever rounding it to certainty.
 func Probability(p float64) string {
 	switch {
-	case p > 0.9995 && p < 1:
+	case p > 0.9995:
 		return ">0.999"
-	case p < 0.0005 && p > 0:
+	case p < 0.0005:
 		return "<0.001"
 	}
 	return Fixed(p, 3)

@@ -13,7 +13,7 @@ func TestNumbers(t *testing.T) {
 	for _, c := range [][2]string{
 		{Number(0.74312), "0.743"}, {Number(1234.5678), "1235"}, {Number(-0.0000123), "-1.23e-05"}, {Number(math.NaN()), missing},
 		{Fixed(-0.0004, 2), "0.00"}, {Short(0.30000000000000004), "0.3"}, {Short(100), "100"}, {Short(-1e-17), "0"},
-		{Short(math.Inf(1)), "inf"}, {Probability(0.9999), ">0.999"}, {Probability(1e-9), "<0.001"}, {Probability(1), "1.000"},
+		{Short(math.Inf(1)), "inf"}, {Probability(0.9999), ">0.999"}, {Probability(1e-9), "<0.001"}, {Probability(0.9284), "0.928"},
 		{Count(1002003), "1,002,003"}, {Count(-1200), "-1,200"}, {Ratio(0.5), "1:2"}, {Ratio(math.Inf(1)), "single arm"},
 	} {
 		if c[0] != c[1] {

@@ -13,12 +13,14 @@ const SyntheticLabel = "Synthetic data: these are not real patients."
 type Scale struct {
 	// Ratio says that the engine's figures are logs, and are shown as their exponentials.
 	Ratio bool
-	// Effect and Drift name the two quantities as they are shown, and Level the outcome of one arm.
+	// Effect and Drift name a fit's two quantities as they are shown, and Level the outcome of one arm.
 	Effect, Drift, Level string
 	Margin               float64
 	TimeUnit             string
 
 	lowerIsBetter bool
+	// borrowed names the event that a fit's borrow_prob is the probability of.
+	borrowed string
 }
 
 // ScaleOf reads a study's scale.
@@ -28,23 +30,19 @@ func ScaleOf(s *engine.Study) Scale {
 	case "survival":
 		scale = Scale{Ratio: true, Effect: "hazard ratio", Drift: "drift as a hazard ratio", Level: "survival"}
 	case "binary":
-		scale = Scale{Effect: "risk difference", Drift: "drift in the control rate", Level: "rate"}
+		scale = Scale{Effect: "risk difference", Drift: "drift as a log odds ratio", Level: "rate"}
 	}
 	scale.Margin, _ = s.Number("decision.margin")
 	scale.TimeUnit = s.Text("time_unit")
 	scale.lowerIsBetter = s.Text("decision.better") == "lower"
+	scale.borrowed = "exchangeability with history"
+	if s.Text("prior.kind") == "spike-slab" {
+		scale.borrowed = "the spike"
+	}
 	return scale
 }
 
-// Shown converts an effect or a drift to the scale on which it is read.
-func (c Scale) Shown(x float64) float64 {
-	if c.Ratio {
-		return math.Exp(x)
-	}
-	return x
-}
-
-// Value writes a true effect or drift.
+// Value writes a true effect.
 func (c Scale) Value(x float64) string {
 	if c.Ratio {
 		return Fixed(math.Exp(x), 2)
@@ -56,7 +54,13 @@ func (c Scale) Value(x float64) string {
 func (c Scale) cells(x engine.Summary) (estimate, interval string) {
 	format := toPrecisionOf(x)
 	if c.Ratio {
-		format = func(logRatio float64) string { return Number(math.Exp(logRatio)) }
+		places := max(2, decimalsFor(math.Exp(x.Upper)-math.Exp(x.Lower), 2))
+		format = func(logRatio float64) string {
+			if ratio := math.Exp(logRatio); ratio < 0.1 || ratio >= 10 {
+				return Number(ratio)
+			}
+			return Fixed(math.Exp(logRatio), places)
+		}
 	}
 	return format(x.Median), format(x.Lower) + " to " + format(x.Upper)
 }

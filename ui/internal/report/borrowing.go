@@ -52,6 +52,9 @@ func (b *builder) driftAxis() axis {
 
 func (b *builder) driftFigure(why *engine.Borrowing) {
 	ch := newChart(b.driftAxis(), axis{label: "Density"})
+	if b.scale.Level == "rate" {
+		ch.x.label = "Drift (log odds ratio, current controls to history)"
+	}
 	ch.y.include(0)
 	ch.density("likelihood", likelihoodPen, why.DriftLikelihood)
 	ch.density("posterior", ownPen, why.DriftPosterior)

@@ -6,11 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/borrowlab/borrowlab/engine"
 	"github.com/borrowlab/borrowlab/ui/internal/present"
 )
+
+// selector takes one curve from a setting's results.
+type selector = func(*engine.Curves) []engine.Scenario
 
 func null(c *engine.Curves) []engine.Scenario        { return c.Null }
 func alternative(c *engine.Curves) []engine.Scenario { return c.Alternative }
@@ -40,8 +41,13 @@ func (b *builder) designFinding() string {
 		text += fmt.Sprintf("; without borrowing these are %s and %s",
 			present.Percent(leastDrift(alone.Null).Success), present.Percent(leastDrift(alone.Alternative).Success))
 	}
-	return text + fmt.Sprintf(". Over drifts from %s to %s between history and the current controls, the largest type I error is %s, at drift %s.",
+	text += fmt.Sprintf(". %s Over the drifts tried, from %s to %s, the largest type I error is %s, at %s.", b.scale.DriftMeaning(),
 		present.Short(curves.Null[0].Drift), present.Short(curves.Null[len(curves.Null)-1].Drift), present.Percent(worst.Success), present.Short(worst.Drift))
+	if curves.Total > 0 {
+		text += fmt.Sprintf(" These figures are simulated, with Monte Carlo errors of at most %s percentage points.",
+			present.Fixed(50/math.Sqrt(float64(curves.Done)), 1))
+	}
+	return text
 }
 
 func (b *builder) design() {
@@ -58,18 +64,36 @@ func (b *builder) design() {
 	b.paragraphs("How the planned trial (" + present.Design(b.study) + ") behaves in repeated use, as its controls drift away from history. " +
 		basis + " " + sentence("Computation: "+curves.Method))
 	b.curveFigures(curves)
-	b.table(b.scale.Scenarios(slices.Concat(curves.Null, curves.Alternative), exact)...)
-	listed := b.scale.Scenarios(curves.Listed, exact)
-	for i := range listed {
-		listed[i].Title += ": the study's own scenarios"
-	}
-	b.table(listed...)
+	b.scenarioTables("operating characteristics against drift", slices.Concat(b.tabulated(null)(curves), b.tabulated(alternative)(curves)), exact)
+	b.scenarioTables("the study's own scenarios", curves.Listed, exact)
 	// More settings than this in one table would not fit across a sheet.
 	for group := range slices.Chunk(b.variants(), 6) {
-		b.table(b.scale.Comparison(group, null), b.scale.Comparison(group, alternative))
+		b.table(b.scale.Comparison(group, b.tabulated(null)), b.scale.Comparison(group, b.tabulated(alternative)))
 	}
 	b.table(present.Ratios(b.results.Ratios, exact))
 	b.allocation()
+}
+
+// tabulated thins a fine curve to the rows of a table, keeping those that the summary quotes.
+func (b *builder) tabulated(pick selector) selector {
+	own := b.results.Own.Curves.Null
+	stride, drifts := len(own)/14+1, []float64{leastDrift(own).Drift, likeliestSuccess(own).Drift}
+	for i, x := range own {
+		if i%stride == 0 || i == len(own)-1 {
+			drifts = append(drifts, x.Drift)
+		}
+	}
+	return func(c *engine.Curves) []engine.Scenario {
+		return slices.DeleteFunc(slices.Clone(pick(c)), func(x engine.Scenario) bool { return !slices.Contains(drifts, x.Drift) })
+	}
+}
+
+func (b *builder) scenarioTables(title string, scenarios []engine.Scenario, exact bool) {
+	tables := b.scale.Scenarios(scenarios, exact)
+	for _, t := range tables {
+		t.Title, t.Note = t.Title+": "+title, tables[len(tables)-1].Note
+		b.table(t)
+	}
 }
 
 func (b *builder) curveFigures(curves *engine.Curves) {
@@ -80,11 +104,12 @@ func (b *builder) curveFigures(curves *engine.Curves) {
 	}
 	threshold, _ := b.study.Number("decision.threshold")
 
-	errors := b.driftChart(axis{label: "Type I error", ticks: percentTicks}, null, success)
-	errors.level(rulePen, 1-threshold)
-	errors.y.fix(0, min(1, 1.4*max(b.worstBesidePooling(), 1-threshold)))
-	b.figure(errors, "Type I error: the chance of success when the true "+b.scale.Effect+" is "+b.scale.Value(b.scale.Margin)+
-		". The level line is the nominal "+present.Percent(1-threshold)+".")
+	typeI := b.driftChart(axis{label: "Type I error", ticks: percentTicks}, null, success)
+	typeI.level(rulePen, 1-threshold)
+	_, worst := b.rangeBesidePooling(success)
+	typeI.y.fix(0, min(1, 1.4*max(worst, 1-threshold)))
+	b.figure(typeI, "Type I error: the chance of success when the true "+b.scale.Effect+" is "+b.scale.Value(b.scale.Margin)+
+		". The level line is the nominal "+present.Percent(1-threshold)+". Pooling may run off the scale.")
 
 	power := b.driftChart(axis{label: "Power", ticks: percentTicks}, alternative, success)
 	power.y.fix(0, 1)
@@ -104,7 +129,11 @@ func (b *builder) curveFigures(curves *engine.Curves) {
 	b.figure(coverage, "How often the 95% credible interval holds the true effect.")
 
 	if curves.Null[0].EHSS != nil {
-		b.figure(b.driftChart(axis{label: "Mean EHSS"}, null, ehss), "The effective historical sample size, on average.")
+		borrowed := b.driftChart(axis{label: "Mean EHSS"}, null, ehss)
+		if low, high := b.rangeBesidePooling(ehss); high > 1 {
+			borrowed.y.fix(1.4*low-high/30, 1.4*high)
+		}
+		b.figure(borrowed, "The effective historical sample size, on average. Pooling may run off the scale.")
 	}
 }
 
@@ -115,19 +144,20 @@ func ehss(f engine.Figures) float64 {
 	return *f.EHSS
 }
 
-// worstBesidePooling sets the scale of type I error, which pooling would otherwise stretch to 100%.
-func (b *builder) worstBesidePooling() float64 {
-	worst := 0.0
+// rangeBesidePooling gives the span of a figure under the null, which pooling would stretch until the rest lay flat.
+func (b *builder) rangeBesidePooling(figure func(engine.Figures) float64) (low, high float64) {
+	var span axis
+	span.include(0)
 	for _, s := range b.settings {
-		if complete(s.Curves) && s.pen.colour != pooledPen.colour {
-			worst = max(worst, likeliestSuccess(s.Curves.Null).Success)
+		if s.Curves != nil && s.pen.colour != pooledPen.colour {
+			span.include(each(s.Curves.Null, func(x engine.Scenario) float64 { return figure(x.Figures) })...)
 		}
 	}
-	return worst
+	return span.low, span.high
 }
 
 // driftChart draws one figure of every setting against drift, and the study's own with its Monte Carlo band.
-func (b *builder) driftChart(y axis, pick func(*engine.Curves) []engine.Scenario, figure func(engine.Figures) float64) *chart {
+func (b *builder) driftChart(y axis, pick selector, figure func(engine.Figures) float64) *chart {
 	ch := newChart(b.driftAxis(), y)
 	for i, s := range b.settings {
 		if s.Curves == nil {
@@ -165,45 +195,4 @@ func (b *builder) allocation() {
 		}
 		b.figure(share, "The share of all patients who are treated, against the timing of the interim.")
 	}
-}
-
-func (b *builder) calibrated() {
-	c := b.calibration
-	if c == nil {
-		return
-	}
-	b.section("Calibration")
-	b.paragraphs(b.scale.Goal(c))
-	b.paragraphs(c.Findings...)
-	if c.Best != nil {
-		if best, err := b.study.With(c.Best.Set...); err == nil && len(best.Diff(b.study)) == 0 {
-			b.paragraphs("The best setting is the one that this report describes.")
-		} else {
-			b.add(block{Warning: "The best setting, " + c.Best.Name + ", is not the one that the rest of this report describes."})
-		}
-	}
-	b.table(present.Calibration(c))
-	b.figure(frontierChart(c), "Power against the worst type I error within the stated range of drift, for every setting tried. The upright line is the cap.")
-}
-
-func frontierChart(c *engine.Calibration) *chart {
-	ch := newChart(axis{label: "Worst type I error", ticks: percentTicks}, axis{label: "Power", ticks: percentTicks})
-	ch.width, ch.height = fullWidth, 200
-	plot := func(label string, p pen, candidates []engine.Candidate) {
-		ch.line(label, p, each(candidates, func(x engine.Candidate) float64 { return x.WorstTypeI.Value }),
-			each(candidates, func(x engine.Candidate) float64 { return x.Power.Value }))
-	}
-	var kinds []string
-	for _, x := range c.Frontier {
-		if !slices.Contains(kinds, x.Kind) {
-			p := otherPen(len(kinds))
-			p.width, kinds = 0, append(kinds, x.Kind)
-			plot(x.Kind, p, slices.DeleteFunc(slices.Clone(c.Frontier), func(other engine.Candidate) bool { return other.Kind != x.Kind }))
-		}
-	}
-	if c.Best != nil {
-		plot("best, confirmed", pen{colour: ink, marker: draw.CircleGlyph{}}, []engine.Candidate{*c.Best})
-	}
-	ch.upright(noBorrowingPen, c.MaxTypeI)
-	return ch
 }

@@ -33,7 +33,7 @@ func (b *builder) estimates() {
 	densities.upright(rulePen, b.scale.Margin)
 	better := " Values " + b.study.Text("decision.better") + " than the upright line favour treatment."
 	b.figure(b.effectForest(trees), "The "+b.scale.Effect+" under each setting, with 95% credible intervals."+better)
-	b.figure(densities, "The posterior distribution of the "+b.scale.Effect+".")
+	b.figure(densities, "The posterior distribution of the "+b.scale.Effect+", on the scale of the axis.")
 	if len(trees) > 1 {
 		b.table(b.scale.Variants(b.variants()))
 	}

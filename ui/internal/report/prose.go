@@ -14,17 +14,27 @@ func (b *builder) summary() {
 	b.section("Summary")
 	b.add(block{Lead: b.fit.Finding})
 	b.add(block{Highlights: b.highlights()})
-	b.paragraphs(b.designFinding())
-	if tip := b.results.Tipping; tip != nil {
-		b.paragraphs(tip.Finding)
-	}
 	if b.fit.Conflict != "" {
 		b.add(block{Warning: b.fit.Conflict})
 	}
+	b.paragraphs(b.dependenceOnHistory(), b.designFinding())
 	if warnings := b.warnings(); len(warnings) > 0 {
 		b.section("Warnings and notices")
 		b.add(block{List: warnings})
 	}
+}
+
+// dependenceOnHistory says what the trial shows by itself, and how far the conclusion rests on the prior.
+func (b *builder) dependenceOnHistory() string {
+	var sentences []string
+	if alone := b.results.NoBorrowing.Fit; alone != nil && alone.Effect != nil && b.study.Text("prior.kind") != "none" {
+		sentences = append(sentences, fmt.Sprintf("Without borrowing, the %s is %s and the probability of benefit %s.",
+			b.scale.Effect, b.scale.Estimate(alone.Effect.Summary), present.Probability(*alone.ProbBenefit)))
+	}
+	if tip := b.results.Tipping; tip != nil {
+		sentences = append(sentences, tip.Finding)
+	}
+	return strings.Join(sentences, " ")
 }
 
 func (b *builder) highlights() []highlight {
@@ -36,14 +46,15 @@ func (b *builder) highlights() []highlight {
 		shown = append(shown, highlight{present.Probability(*p), "probability of benefit"})
 	}
 	if n := b.fit.EHSS; n != nil {
-		shown = append(shown, highlight{present.Fixed(*n, 0), "EHSS, in " + b.fit.EHSSUnit})
+		shown = append(shown, highlight{present.Fixed(*n, 0), "EHSS, " + b.fit.EHSSUnit})
 	} else if n := b.fit.PriorEvents; n != nil {
 		shown = append(shown, highlight{present.Fixed(*n, 0), "effective events in the prior"})
 	}
-	if curves := b.results.Own.Curves; curves != nil && len(curves.Null) > 0 && len(curves.Alternative) > 0 {
+	if curves := b.results.Own.Curves; complete(curves) {
 		null, alternative := leastDrift(curves.Null), leastDrift(curves.Alternative)
 		at := " at drift " + present.Short(null.Drift)
-		shown = append(shown, highlight{present.Percent(null.Success), "type I error" + at},
+		shown = append(shown, highlight{present.Percent(null.Success) + " / " + present.Percent(likeliestSuccess(curves.Null).Success),
+			"type I error" + at + " / largest"},
 			highlight{present.Percent(alternative.Success), "power" + at})
 	}
 	return shown

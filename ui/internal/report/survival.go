@@ -2,6 +2,7 @@ package report
 
 import (
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -46,7 +47,12 @@ func (b *builder) survivalFigure() {
 			ch.kaplanMeier("history", historyPen, arm.Steps)
 		}
 	}
-	caption := "Fitted survival (posterior medians, with 95% bands) over the observed curves. Crosses mark censored patients."
+	caption := "Fitted survival (posterior medians, with 95% bands) over the observed curves."
+	if slices.ContainsFunc(observed, func(arm engine.Observed) bool {
+		return len(arm.Steps.Censored) > 0 && !strings.Contains(arm.Role, "history")
+	}) {
+		caption += " Crosses mark censored patients."
+	}
 	if len(b.study.Texts("data.covariates")) > 0 {
 		caption += " The fitted curves are at the current trial's mean covariates; the observed ones are not adjusted."
 	}

@@ -1,0 +1,51 @@
+package report
+
+import (
+	"slices"
+
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/present"
+)
+
+func (b *builder) calibrated() {
+	c := b.calibration
+	if c == nil {
+		return
+	}
+	b.section("Calibration")
+	b.paragraphs(b.scale.Goal(c))
+	b.add(block{List: c.Findings})
+	if c.Best != nil {
+		if best, err := b.study.With(c.Best.Set...); err == nil && len(best.Diff(b.study)) == 0 {
+			b.paragraphs("The best setting is the one that this report describes.")
+		} else {
+			b.add(block{Warning: "The best setting, " + c.Best.Name + ", is not the one that the rest of this report describes."})
+		}
+	}
+	b.table(present.Calibration(c))
+	b.figure(frontierChart(c), "Power against the worst type I error within the stated range of drift, for every setting tried. The upright line is the cap.")
+}
+
+func frontierChart(c *engine.Calibration) *chart {
+	ch := newChart(axis{label: "Worst type I error", ticks: percentTicks}, axis{label: "Power", ticks: percentTicks})
+	ch.width, ch.height = fullWidth, 200
+	plot := func(label string, p pen, candidates []engine.Candidate) {
+		ch.line(label, p, each(candidates, func(x engine.Candidate) float64 { return x.WorstTypeI.Value }),
+			each(candidates, func(x engine.Candidate) float64 { return x.Power.Value }))
+	}
+	var kinds []string
+	for _, x := range c.Frontier {
+		if !slices.Contains(kinds, x.Kind) {
+			p := otherPen(len(kinds))
+			p.width, kinds = 0, append(kinds, x.Kind)
+			plot(x.Kind, p, slices.DeleteFunc(slices.Clone(c.Frontier), func(other engine.Candidate) bool { return other.Kind != x.Kind }))
+		}
+	}
+	if c.Best != nil {
+		plot("best, confirmed", pen{colour: ink, marker: draw.CircleGlyph{}}, []engine.Candidate{*c.Best})
+	}
+	ch.upright(noBorrowingPen, c.MaxTypeI)
+	return ch
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"context"
+	"encoding/xml"
+	"errors"
+	"flag"
+	"html"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/borrowlab/borrowlab/engine"
+	"github.com/borrowlab/borrowlab/ui/internal/present"
+)
+
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	os.Exit(m.Run())
+}
+
+func load(t *testing.T, name string, set ...string) *engine.Study {
+	t.Helper()
+	study, err := engine.Load(name, append(set, "simulation.replicates=3", "simulation.drift=[-0.1, 0, 0.1]")...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return study
+}
+
+func render(t *testing.T, study *engine.Study, threads int) string {
+	t.Helper()
+	page, err := Render(t.Context(), study, engine.Options{Threads: threads})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(page)
+}
+
+var (
+	svgElement = regexp.MustCompile(`(?s)<svg.*?</svg>`)
+	outside    = regexp.MustCompile(`<script|<link|<img|src=|url\(|@import|href="[^#]|https?:`)
+	notANumber = regexp.MustCompile(`NaN|[+-]Inf|%!|ZgotmplZ`)
+)
+
+// checkPage holds a page to what every report promises.
+func checkPage(t *testing.T, page string, wanted ...string) {
+	t.Helper()
+	figures := svgElement.FindAllString(page, -1)
+	if len(figures) < 6 {
+		t.Errorf("only %d figures", len(figures))
+	}
+	for i, svg := range figures {
+		if err := xml.Unmarshal([]byte(svg), &struct{}{}); err != nil || !strings.Contains(svg, "<path") {
+			t.Errorf("figure %d is empty or malformed: %v", i+1, err)
+		}
+	}
+	if found := outside.FindString(page) + notANumber.FindString(page); found != "" {
+		t.Errorf("the page holds %q", found)
+	}
+	text := html.UnescapeString(page)
+	for _, want := range wanted {
+		if !strings.Contains(text, want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+}
+
+func TestEachModelFamilyHasAFullReport(t *testing.T) {
+	for _, name := range []string{"colorectal", "ovarian", "lung-phase2", "lung-second-line", "normal-2", "adaptive", "spondylitis"} {
+		t.Run(name, func(t *testing.T) {
+			study := load(t, name)
+			fit, err := engine.Fit(t.Context(), study)
+			if err != nil {
+				t.Fatal(err)
+			}
+			page := render(t, study, 0)
+			checkPage(t, page, slices.Concat(study.Describe(), study.Pins(),
+				[]string{fit.Finding, study.Text("source"), fit.Reading.Files[0].SHA256, engine.Version, "Operating characteristics"})...)
+			if fit.Effect != nil {
+				checkPage(t, page, present.ScaleOf(study).Estimate(fit.Effect.Summary), "Tipping point")
+			}
+			if strings.Contains(page, present.SyntheticLabel) != study.Synthetic() {
+				t.Error("the label for synthetic data is wrong")
+			}
+		})
+	}
+}
+
+func TestTheStudyFileInAReportReproducesIt(t *testing.T) {
+	page := render(t, load(t, "normal-1", "calibrate.max_type1=0.06", "calibrate.goal=threshold"), 1)
+	checkPage(t, page, "Calibration", "at most 6%")
+	file := html.UnescapeString(page[strings.LastIndex(page, "<pre>")+len("<pre>") : strings.LastIndex(page, "</pre>")])
+	again, err := engine.Decode([]byte(file), ".")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if render(t, again, 3) != page {
+		t.Error("the report of the embedded study file, on more threads, differs")
+	}
+}
+
+func TestUsersLabelsStayText(t *testing.T) {
+	const label = "</svg><script>&x"
+	path := filepath.Join(t.TempDir(), "a&b.csv")
+	table := "study,arm,n,events\n" + label + ",control,50,9\nother,control,40,9\nnew,control,12,3\nnew,treatment,12,7\n"
+	if err := os.WriteFile(path, []byte(table), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	study, err := load(t, path, "title="+engine.Quote(label), "source="+engine.Quote(label)).Pin(label)
+	if err == nil {
+		study, err = study.With("prior.kind=power")
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkPage(t, render(t, study, 0), "without "+label)
+}
+
+func TestCancellingStopsAReport(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Render(ctx, load(t, "colorectal"), engine.Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTicksSayWhereTheyAre(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		low := rapid.Float64Range(-8, 8).Draw(t, "low")
+		high := low + rapid.Float64Range(0.01, 12).Draw(t, "span")
+		linear, logs := roundTicks(low, high), logTicks(math.E)(low, high)
+		inside := 0
+		for i, tick := range slices.Concat(linear, logs) {
+			said, err := strconv.ParseFloat(tick.Label, 64)
+			if i >= len(linear) {
+				said = math.Log(said)
+				if tick.Value >= low-1e-9 && tick.Value <= high+1e-9 {
+					inside++
+				}
+			}
+			if err != nil || math.Abs(said-tick.Value) > 1e-6 {
+				t.Fatalf("the tick at %v reads %q", tick.Value, tick.Label)
+			}
+		}
+		if len(linear) < 2 || len(linear) > 7 || inside < 2 {
+			t.Fatalf("%d linear and %d log ticks", len(linear), inside)
+		}
+	})
+}
