@@ -1,0 +1,156 @@
+package engine
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+)
+
+func load(t testing.TB, name string, set ...string) *Study {
+	t.Helper()
+	s, err := Load(name, set...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func with(t testing.TB, s *Study, set ...string) *Study {
+	t.Helper()
+	changed, err := s.With(set...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return changed
+}
+
+// settle submits a request, and gives its last snapshot with the times to its fit, its first curves and its end.
+func settle(t testing.TB, r *Runner, request Request) (last Snapshot, times [3]time.Duration) {
+	t.Helper()
+	start, id := time.Now(), r.Submit(request)
+	for s := range r.Updates() {
+		if s.ID != id || s.Err != nil || s.DesignErr != nil {
+			t.Fatalf("request %d got snapshot %d, errors %v and %v", id, s.ID, s.Err, s.DesignErr)
+		}
+		for stage, reached := range []bool{true, s.Own.Curves != nil, s.Settled} {
+			if reached && times[stage] == 0 {
+				times[stage] = time.Since(start)
+			}
+		}
+		if s.Settled {
+			return s, times
+		}
+	}
+	t.Fatal("the runner closed")
+	return last, times
+}
+
+// BenchmarkKey moves one key to values never seen before, so that no finished result is in a cache.
+func BenchmarkKey(b *testing.B) {
+	for _, c := range []struct {
+		name, preset, key string
+		from, by          float64
+		parts             Part
+		set               []string
+	}{
+		{"weibull-rate", "colorectal", "prior.rate", 0.001, 1e-5, PartCurves, nil},
+		{"weibull-size", "colorectal", "design.patients", 125, 1, PartCurves, nil},
+		{"weibull-adaptive", "colorectal", "prior.rate", 0.001, 1e-5, PartCurves, []string{"design.interim=80"}},
+		{"covariates-rate", "breast", "prior.rate", 0.001, 1e-5, PartCurves, nil},
+		{"covariates-size", "breast", "design.patients", 400, 1, PartCurves, nil},
+		{"piecewise-weight", "lung-phase2", "prior.ex_weight", 0.5, 1e-3, PartCurves, nil},
+		{"piecewise-heterogeneity", "lung-phase2", "prior.tau_scale", 0.5, 1e-3, PartCurves, nil},
+		{"ovarian-weight", "ovarian", "prior.ex_weight", 0.5, 1e-3, PartCurves, nil},
+		{"hierarchical-weight", "lung-second-line", "prior.ex_weight", 0.5, 1e-3, PartCurves, nil},
+		{"hierarchical-heterogeneity", "lung-second-line", "prior.tau_scale", 0.5, 1e-3, PartCurves, nil},
+		{"normal-slab", "normal-3", "prior.slab_prob", 0.5, 1e-4, PartCurves, nil},
+		{"normal-heat-map", "adaptive", "prior.max_ehss", 100, 0.01, PartSurface, nil},
+		{"normal-heat-map-slab", "adaptive", "prior.slab_prob", 0.5, 1e-3, PartSurface, []string{"prior.kind=spike-slab"}},
+		{"binary-weight", "spondylitis", "prior.ex_weight", 0.5, 1e-4, PartCurves, nil},
+		{"binary-heterogeneity", "spondylitis", "prior.tau_scale", 1, 1e-3, PartCurves, nil},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			r, s := NewRunner(0), load(b, c.preset, c.set...)
+			defer r.Close()
+			settle(b, r, Request{s, c.parts})
+			var total [3]time.Duration
+			for i := 1; b.Loop(); i++ {
+				_, times := settle(b, r, Request{with(b, s, setting(c.key, c.from+c.by*float64(i))), c.parts})
+				for stage := range total {
+					total[stage] += times[stage]
+				}
+			}
+			b.ReportMetric(0, "ns/op")
+			for stage, unit := range []string{"fit-ms", "first-curves-ms", "settled-ms"} {
+				b.ReportMetric(total[stage].Seconds()*1e3/float64(b.N), unit)
+			}
+			var memory runtime.MemStats
+			runtime.ReadMemStats(&memory)
+			b.ReportMetric(float64(memory.Sys)/1e6, "process-MB")
+		})
+	}
+}
+
+// BenchmarkTrial generates and fits simulated trials on one thread.
+func BenchmarkTrial(b *testing.B) {
+	for _, name := range []string{"oc-weibull-gamma", "oc-piecewise-exnex", "oc-weibull-covariates"} {
+		b.Run(name, func(b *testing.B) {
+			s, trials := load(b, "../testdata/studies/"+name+".toml"), 0
+			for b.Loop() {
+				result, err := Simulate(b.Context(), s, Options{Threads: 1})
+				if err != nil {
+					b.Fatal(err)
+				}
+				trials += result.Replicates * len(result.Scenarios)
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(b.Elapsed().Seconds()*1e6/float64(trials), "µs/trial")
+		})
+	}
+}
+
+func BenchmarkCalibrate(b *testing.B) {
+	for _, preset := range []string{"colorectal", "breast", "ovarian", "lung-phase2", "lung-second-line", "normal-3", "spondylitis"} {
+		b.Run(preset, func(b *testing.B) {
+			s := load(b, preset)
+			for b.Loop() {
+				if _, err := Calibrate(b.Context(), s, Options{}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+// BenchmarkGrowth fits EXNEX with a walk to ever more studies and intervals.
+func BenchmarkGrowth(b *testing.B) {
+	for _, size := range [][2]int{{10, 12}, {50, 12}, {100, 12}, {10, 60}, {10, 120}, {100, 120}} {
+		b.Run(fmt.Sprintf("%d-studies-%d-intervals", size[0], size[1]), func(b *testing.B) {
+			random := rand.New(rand.NewPCG(1, 1))
+			var table strings.Builder
+			table.WriteString("study,arm,start,end,events,exposure\n")
+			for j := range size[0] + 2 {
+				group := []string{"new,control", "new,treatment", fmt.Sprintf("H%d,control", j)}[min(j, 2)]
+				for k := range size[1] {
+					fmt.Fprintf(&table, "%s,%d,%d,%d,100\n", group, k, k+1, 4+random.IntN(12))
+				}
+			}
+			path := filepath.Join(b.TempDir(), "table.csv")
+			if err := os.WriteFile(path, []byte(table.String()), 0o600); err != nil {
+				b.Fatal(err)
+			}
+			s := load(b, path, "prior.kind=map", "prior.ex_weight=0.5", "model.trend=walk")
+			b.ReportAllocs()
+			for b.Loop() {
+				if _, err := Fit(b.Context(), s); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
