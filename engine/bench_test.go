@@ -3,52 +3,11 @@ package engine
 import (
 	"fmt"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
 	"testing"
 	"time"
 )
-
-func load(t testing.TB, name string, set ...string) *Study {
-	t.Helper()
-	s, err := Load(name, set...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
-}
-
-func with(t testing.TB, s *Study, set ...string) *Study {
-	t.Helper()
-	changed, err := s.With(set...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return changed
-}
-
-// settle submits a request, and gives its last snapshot with the times to its fit, its first curves and its end.
-func settle(t testing.TB, r *Runner, request Request) (last Snapshot, times [3]time.Duration) {
-	t.Helper()
-	start, id := time.Now(), r.Submit(request)
-	for s := range r.Updates() {
-		if s.ID != id || s.Err != nil || s.DesignErr != nil {
-			t.Fatalf("request %d got snapshot %d, errors %v and %v", id, s.ID, s.Err, s.DesignErr)
-		}
-		for stage, reached := range []bool{true, s.Own.Curves != nil, s.Settled} {
-			if reached && times[stage] == 0 {
-				times[stage] = time.Since(start)
-			}
-		}
-		if s.Settled {
-			return s, times
-		}
-	}
-	t.Fatal("the runner closed")
-	return last, times
-}
 
 // BenchmarkKey moves one key to values never seen before, so that no finished result is in a cache.
 func BenchmarkKey(b *testing.B) {
@@ -100,7 +59,7 @@ func BenchmarkKey(b *testing.B) {
 func BenchmarkTrial(b *testing.B) {
 	for _, name := range []string{"oc-weibull-gamma", "oc-piecewise-exnex", "oc-weibull-covariates"} {
 		b.Run(name, func(b *testing.B) {
-			s, trials := load(b, "../testdata/studies/"+name+".toml"), 0
+			s, trials := load(b, studies+name+".toml"), 0
 			for b.Loop() {
 				result, err := Simulate(b.Context(), s, Options{Threads: 1})
 				if err != nil {
@@ -140,11 +99,7 @@ func BenchmarkGrowth(b *testing.B) {
 					fmt.Fprintf(&table, "%s,%d,%d,%d,100\n", group, k, k+1, 4+random.IntN(12))
 				}
 			}
-			path := filepath.Join(b.TempDir(), "table.csv")
-			if err := os.WriteFile(path, []byte(table.String()), 0o600); err != nil {
-				b.Fatal(err)
-			}
-			s := load(b, path, "prior.kind=map", "prior.ex_weight=0.5", "model.trend=walk")
+			s := load(b, writeTable(b, table.String()), "prior.kind=map", "prior.ex_weight=0.5", "model.trend=walk")
 			b.ReportAllocs()
 			for b.Loop() {
 				if _, err := Fit(b.Context(), s); err != nil {

@@ -14,6 +14,7 @@ type sheetReader struct {
 	cells *builder
 	// line is the number of the row being read, and column the index of its next cell.
 	line, column int
+	inRow        bool
 	raw          []byte
 	merges       []merge
 }
@@ -60,8 +61,13 @@ func (s *sheetReader) row() error {
 			return damagedWorkbook("a row does not end")
 		}
 		s.line, s.column = max(s.line+1, smallNumber(s.tags.attribute("r"))), 0
+		s.inRow = true
 	}
 	if s.tags.closes {
+		if !s.inRow {
+			return damagedWorkbook("a row does not start")
+		}
+		s.inRow = false
 		return s.cells.endRow(s.line)
 	}
 	return nil

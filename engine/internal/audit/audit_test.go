@@ -1,0 +1,70 @@
+package audit
+
+import (
+	"testing"
+
+	"github.com/borrowlab/borrowlab/engine/internal/model"
+)
+
+// costly reports the studies that take the sampler seconds; the full search has them.
+func costly(s Study) bool { return s.Family == model.Piecewise && len(s.Data.Covariates) > 1 }
+
+func TestFitsHoldAgainstTheSampler(t *testing.T) {
+	held := map[model.Family]int{}
+	for seed := uint64(1); seed <= 60; seed++ {
+		if s := Extreme(seed); !costly(s) {
+			c, err := Compare(t.Context(), s, 8000)
+			if err != nil || c.Verdict == Missed {
+				t.Errorf("%v: mean %.3f, sd %.3f, end %.3f, error %v", s, c.Mean, c.SD, c.End, err)
+			}
+			if c.Verdict == Holds {
+				held[s.Family]++
+			}
+		}
+	}
+	for _, family := range Families {
+		if held[family] < 3 {
+			t.Errorf("only %d %s studies were confirmed", held[family], family)
+		}
+	}
+}
+
+func TestShortcutsKeepTheTypeIError(t *testing.T) {
+	used := 0
+	for seed := uint64(1); seed <= 24; seed++ {
+		if s := Extreme(seed); len(s.Data.Covariates) > 0 || s.Family != model.Weibull && s.Family != model.Piecewise {
+			continue
+		}
+		c, err := CheckShortcut(t.Context(), seed, 30)
+		if err != nil || c.Missed() {
+			t.Errorf("%v: moved by %.4f ± %.4f, error %v", c, c.Value, c.SE, err)
+		}
+		if c.Used {
+			used++
+		}
+	}
+	if used < 5 {
+		t.Errorf("only %d designs used a shortcut", used)
+	}
+}
+
+func TestRanksOfTheTruthAreUniform(t *testing.T) {
+	for _, family := range Families {
+		ranks := make([]float64, 300)
+		for i := range ranks {
+			var err error
+			if ranks[i], err = Rank(t.Context(), family, uint64(i)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if p := Uniformity(ranks); p < 0.001 {
+			t.Errorf("%s: uniform with p = %g", family, p)
+		}
+		for i := range ranks {
+			ranks[i] *= ranks[i]
+		}
+		if p := Uniformity(ranks); p > 0.001 {
+			t.Errorf("%s: skewed ranks pass too, with p = %g", family, p)
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package engine
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+)
+
+func TestOnlyTheNewestRequestIsDelivered(t *testing.T) {
+	r, s := NewRunner(2), load(t, "colorectal", "simulation.replicates=200")
+	defer r.Close()
+	r.Submit(Request{with(t, s, "simulation.replicates=10000000"), PartCurves}) // hours, unless it is cancelled
+	<-r.Updates()
+	for rate := 0.01; rate < 0.2; rate += 0.01 {
+		r.Submit(Request{with(t, s, setting("prior.rate", rate)), PartCurves})
+	}
+	if last, _ := settle(t, r, Request{s, PartCurves}); last.Study != s || last.Own.Curves.Done != 200 {
+		t.Errorf("the last snapshot has %d trials of another study", last.Own.Curves.Done)
+	}
+}
+
+// A cache key that leaves out a setting would show the results of the step before.
+func TestCachesNeverChangeAResult(t *testing.T) {
+	for preset, steps := range map[string][]string{
+		"colorectal": {"prior.rate=0.1", "prior.kind=power", "prior.a0=0.2", "prior.kind=spike-slab", "design.ratio=2", "decision.threshold=0.9",
+			"decision.margin=0.1", "simulation.seed=5", "simulation.history=redrawn", "design.interim=90", "data.covariates=age", "data.thin_to_ratio=3",
+			"report.times=[3]", "simulation.median=12"},
+		"lung-phase2": {"prior.ex_weight=0.3", "prior.nex_sd=2", "prior.tau_scale=0.2", "prior.nex_mean=-5", "model.step_sd=2", "model.trend=independent",
+			"design.events=80", "data.exclude=H1", "prior.kind=gamma", "prior.shape=2"},
+		"adaptive":    {"prior.max_ehss=30", "simulation.sd=2", "design.interim=0", "decision.better=lower"},
+		"spondylitis": {"prior.ex_weight=0.2", "model.level_sd=1", "simulation.rate=0.4"},
+	} {
+		r, s := NewRunner(0), load(t, preset, "simulation.replicates=40", "simulation.drift=[0, 0.1]")
+		for _, step := range steps {
+			s = with(t, s, step)
+			shown, _ := settle(t, r, Request{s, PartCurves})
+			if asJSON(shown.Own.Fit) != asJSON(must(Fit(t.Context(), s))) {
+				t.Errorf("%s, %s: the runner's fit is not Fit's", preset, step)
+			}
+			fresh := must(Simulate(t.Context(), with(t, s, "simulation.effect=["+asJSON(shown.Own.Curves.Null[0].Effect)+","+asJSON(shown.Own.Curves.Alternative[0].Effect)+"]"), Options{}))
+			if asJSON(slices.Concat(shown.Own.Curves.Null, shown.Own.Curves.Alternative)) != asJSON(fresh.Scenarios) {
+				t.Errorf("%s, %s: the runner's curves are not Simulate's", preset, step)
+			}
+		}
+		r.Close()
+	}
+}
+
+func TestASavedStudyOfFormat1OpensWhole(t *testing.T) {
+	const path = "../testdata/saved-format-1.toml"
+	s := load(t, path)
+	if got, want := string(s.Encode(filepath.Dir(path))), string(must(os.ReadFile(path))); got != want {
+		t.Errorf("saving it again gives\n%s", got)
+	}
+	if !slices.Equal(s.Pins(), []string{"vague", "2:1, EXNEX"}) || must(s.Pinned(1)).Get("design.ratio") != "2" {
+		t.Errorf("its pins are %q", s.Pins())
+	}
+	if check := must(Sample(t.Context(), s, Options{})); !check.MCMC.Agree {
+		t.Error(check.MCMC.Verdict)
+	}
+}
