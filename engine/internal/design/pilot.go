@@ -47,9 +47,10 @@ type miss struct {
 func (t *survivalTrialist) misses(ctx context.Context, drift float64, first, count int) (all []miss, err error) {
 	decision := t.job.Problem.Decision
 	for replicate := first; replicate < first+count; replicate++ {
-		trial := t.firstStage(replicate, Scenario{drift, decision.Margin})
-		t.worker.Reduce(trial, false, t.scratch)
-		quick, ok := t.worker.Reweight(t.scratch)
+		t.last, t.replicate, t.scenario = nil, replicate, Scenario{drift, decision.Margin}
+		trial := t.fetch()
+		t.worker.Reduce(trial, t.sameHistory(), t.scratch)
+		quick, ok := t.worker.Reweight(t.scratch, t.recall)
 		if !ok {
 			continue
 		}

@@ -60,6 +60,12 @@ type survivalTrialist struct {
 	// drawn is the replicate that the generator holds, and reduced the one whose history the worker does.
 	drawn, reduced int
 	scratch        []float64
+	// The trial under analysis is last, or while that is nil the first stage of this replicate and scenario.
+	last      *data.Set
+	replicate int
+	scenario  Scenario
+	// recall hands it to the worker.
+	recall func() (*data.Set, bool)
 }
 
 func newSurvivalTrialist(job Job, exact model.Fitter, shortcut model.Shortcut) *survivalTrialist {
@@ -69,6 +75,10 @@ func newSurvivalTrialist(job Job, exact model.Fitter, shortcut model.Shortcut) *
 		t.worker, t.width, t.key = shortcut.NewWorker(), shortcut.Width(), t.key+shortcut.SummaryKey()
 	}
 	t.scratch = make([]float64, t.width)
+	t.recall = func() (*data.Set, bool) {
+		trial := t.fetch()
+		return trial, t.sameHistory()
+	}
 	return t
 }
 
@@ -85,13 +95,13 @@ func (t *survivalTrialist) Run(ctx context.Context, first, count int, report fun
 	for i := range count {
 		for s, scenario := range scenarios {
 			summary := summaries[s][i*t.width:][:t.width]
-			firstStage := func() *data.Set { return t.firstStage(first+i, scenario) }
+			t.last, t.replicate, t.scenario = nil, first+i, scenario
 			var err error
 			if !known[s] {
-				err = t.reduce(ctx, firstStage(), summary)
+				err = t.reduce(ctx, t.fetch(), summary)
 			}
 			if err == nil {
-				o, err = t.analyse(ctx, first+i, scenario, summary, firstStage)
+				o, err = t.analyse(ctx, summary)
 			}
 			if err != nil {
 				return err
@@ -110,30 +120,35 @@ func (t *survivalTrialist) Run(ctx context.Context, first, count int, report fun
 	return nil
 }
 
-func (t *survivalTrialist) hold(replicate int) {
-	if t.drawn != replicate {
-		t.draw(replicate)
-		t.drawn = replicate
+func (t *survivalTrialist) hold() {
+	if t.drawn != t.replicate {
+		t.draw(t.replicate)
+		t.drawn = t.replicate
 	}
 }
 
-func (t *survivalTrialist) firstStage(replicate int, s Scenario) *data.Set {
-	if t.hold(replicate); t.Interim > 0 {
-		return t.interim(s)
+// fetch makes the patients of the trial under analysis, which a cached summary seldom needs.
+func (t *survivalTrialist) fetch() *data.Set {
+	switch t.hold(); {
+	case t.last != nil:
+	case t.Interim > 0:
+		t.last = t.interim(t.scenario)
+	default:
+		t.last = t.final(t.scenario, 0)
 	}
-	return t.final(s, 0)
+	return t.last
 }
 
-func (t *survivalTrialist) analyse(ctx context.Context, replicate int, s Scenario, summary []float64, trial func() *data.Set) (Outcome, error) {
-	e, slow, err := t.estimate(ctx, summary, trial)
+func (t *survivalTrialist) analyse(ctx context.Context, summary []float64) (Outcome, error) {
+	e, slow, err := t.estimate(ctx, summary)
 	controls, treated := t.controls, t.treated
 	if t.Interim > 0 && err == nil {
 		_, equivalent := t.borrowed(e, summary, controls)
-		t.hold(replicate)
-		final := t.final(s, numeric.Clamp(Allocation(equivalent, controls, treated, t.Later()), 0, 1))
-		controls, treated, summary = final.Control.Patients, final.Treatment.Patients, t.scratch
-		if err = t.reduce(ctx, final, summary); err == nil {
-			e, slow, err = t.estimate(ctx, summary, func() *data.Set { return final })
+		t.hold()
+		t.last = t.final(t.scenario, numeric.Clamp(Allocation(equivalent, controls, treated, t.Later()), 0, 1))
+		controls, treated, summary = t.last.Control.Patients, t.last.Treatment.Patients, t.scratch
+		if err = t.reduce(ctx, t.last, summary); err == nil {
+			e, slow, err = t.estimate(ctx, summary)
 		}
 	}
 	o := Decide(e, t.job.Problem.Decision)
@@ -154,10 +169,16 @@ func (t *survivalTrialist) borrowed(e model.Estimate, summary []float64, control
 		[2]float64{summary[model.ControlEvents], summary[model.TreatmentEvents]})
 }
 
+// sameHistory reports whether the worker holds the generator's history, which it is about to be given.
+func (t *survivalTrialist) sameHistory() bool {
+	same := t.reduced == t.drawn || !t.Redrawn && t.reduced >= 0
+	t.reduced = t.drawn
+	return same
+}
+
 func (t *survivalTrialist) reduce(ctx context.Context, trial *data.Set, summary []float64) error {
 	if t.worker != nil {
-		t.worker.Reduce(trial, t.reduced == t.drawn || !t.Redrawn && t.reduced >= 0, summary)
-		t.reduced = t.drawn
+		t.worker.Reduce(trial, t.sameHistory(), summary)
 	} else {
 		summary[model.ReferenceVariance] = math.NaN()
 		summary[model.ControlEvents], summary[model.TreatmentEvents] = trial.Control.Events, trial.Treatment.Events
@@ -172,13 +193,13 @@ func (t *survivalTrialist) reduce(ctx context.Context, trial *data.Set, summary 
 	return err
 }
 
-func (t *survivalTrialist) estimate(ctx context.Context, summary []float64, trial func() *data.Set) (e model.Estimate, slow bool, err error) {
+func (t *survivalTrialist) estimate(ctx context.Context, summary []float64) (e model.Estimate, slow bool, err error) {
 	if t.worker != nil {
-		if e, ok := t.worker.Reweight(summary); ok {
+		if e, ok := t.worker.Reweight(summary, t.recall); ok {
 			return e, false, nil
 		}
 	}
-	e, err = fitExactly(ctx, t.exact, t.job.Problem, trial())
+	e, err = fitExactly(ctx, t.exact, t.job.Problem, t.fetch())
 	return e, true, err
 }
 

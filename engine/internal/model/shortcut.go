@@ -25,7 +25,8 @@ type Worker interface {
 	// Reduce fills in a summary. sameHistory says that history is as in the trial before.
 	Reduce(trial *data.Set, sameHistory bool, summary []float64)
 	// Reweight gives the effect's posterior, or false where the shortcut does not hold and the exact fit is needed.
-	Reweight(summary []float64) (Estimate, bool)
+	// Where the summary is not enough it may call again for the trial's patients.
+	Reweight(summary []float64, again func() (trial *data.Set, sameHistory bool)) (Estimate, bool)
 }
 
 // Every summary begins with these. ReferenceVariance is the effect's posterior variance without borrowing: NaN where

@@ -218,7 +218,7 @@ func (w *worker) linearise(r *survival.Regression, summary []float64) {
 	summary[varianceU], summary[covarianceUV] = r.Covary(slopeU, slopeU), r.Covary(slopeU, slopeV)
 }
 
-func (w *worker) Reweight(summary []float64) (model.Estimate, bool) {
+func (w *worker) Reweight(summary []float64, _ func() (*data.Set, bool)) (model.Estimate, bool) {
 	t := view(summary)
 	if summary[usable] == 0 || t.treatedEvents < 1 || summary[varianceU]*summary[model.ControlEvents] > 0.5 {
 		return model.Estimate{}, false

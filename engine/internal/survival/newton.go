@@ -17,6 +17,12 @@ type newton struct {
 	// Offsets holds each cell's o(Phi), and slopes and curvatures its derivatives.
 	Offsets, slopes, curvatures []float64
 
+	// shares holds each row's share of its cell's exposure. Linearise adds forms, which is that times the row's squared
+	// distance from the cell's mean Z, and the cells' skews.
+	shares, forms [][]float64
+	skews         []float64
+	contrasts     [2]contrast
+
 	events                float64
 	score, step, previous []float64
 }
@@ -38,12 +44,14 @@ func (r *Regression) differentiate(c int) {
 	}
 	weights, top := r.exposures(r.Cells[c], r.Phi)
 	total := floats.Sum(weights)
+	r.shares[c] = numeric.Resize(r.shares[c], len(weights))
+	weights = floats.ScaleTo(r.shares[c], 1/total, weights)
 	for _, rows := range r.Cells[c] {
 		r.product = numeric.Resize(r.product, rows.Count)
 		for a, z := range rows.Z {
-			mean[a] += floats.Sum(floats.MulTo(r.product, weights[:rows.Count], z)) / total
+			mean[a] += floats.Sum(floats.MulTo(r.product, weights[:rows.Count], z))
 			for b := range a + 1 {
-				second[a*n+b] += floats.Dot(r.product, rows.Z[b]) / total
+				second[a*n+b] += floats.Dot(r.product, rows.Z[b])
 			}
 		}
 		weights = weights[rows.Count:]
@@ -55,6 +63,14 @@ func (r *Regression) differentiate(c int) {
 		}
 	}
 	r.Offsets[c] = top + math.Log(total)
+}
+
+// weight is how much cell c's log exposure counts against φ.
+func (r *Regression) weight(c int) float64 {
+	if r.Tilt == nil {
+		return r.Cells[c].Events()
+	}
+	return r.Cells[c].Events() - r.Tilt[c]
 }
 
 // assess returns the log posterior at Phi, and leaves its gradient in step and its information in Factor.
@@ -76,7 +92,7 @@ func (r *Regression) assess(jacobian float64) float64 {
 	}
 	for c, cell := range r.Cells {
 		r.differentiate(c)
-		if events := cell.Events(); events > 0 && !cell.Empty() {
+		if events := r.weight(c); events != 0 && !cell.Empty() {
 			value -= events * r.Offsets[c]
 			floats.AddScaled(r.step, -events, r.Slope(c))
 			floats.AddScaled(r.Factor, events, r.curvature(c))
@@ -93,7 +109,7 @@ func (r *Regression) climb(start []float64, jacobian, tolerance float64) bool {
 	}
 	r.Factor, r.Covariance = numeric.Resize(r.Factor, n*n), numeric.Resize(r.Covariance, n*n)
 	r.Offsets, r.slopes = numeric.Resize(r.Offsets, cells), numeric.Resize(r.slopes, cells*n)
-	r.curvatures = numeric.Resize(r.curvatures, cells*n*n)
+	r.curvatures, r.shares = numeric.Resize(r.curvatures, cells*n*n), numeric.Resize(r.shares, cells)
 	copy(r.Phi, start)
 	copy(r.previous, start)
 	r.events = r.totals(r.score)
@@ -130,70 +146,3 @@ func (r *Regression) FindMode() bool {
 	}
 	return r.climb(start, 1, 1e-4)
 }
-
-// Linearise prepares the normal approximation that simulated trials use: Offsets become each cell's posterior mean log
-// exposure, to second order, and Covary gives their covariances. Phi becomes the posterior mean.
-func (r *Regression) Linearise(start []float64) bool {
-	if !r.climb(start, 0, 0.15) {
-		return false
-	}
-	// The posterior mean lies ½·Σ·T(Σ) from the mode, T the third derivatives; the step left to take adds ½·Σ·T(step²).
-	n, spread := r.Dim, r.Factor
-	for a := range n {
-		for b := range n {
-			spread[a*n+b] = r.Covariance[a*n+b] + r.step[a]*r.step[b]
-		}
-	}
-	pull := r.previous
-	clear(pull)
-	if r.HasShape {
-		pull[0] = 2 * r.events * spread[0] / (r.Phi[0] * r.Phi[0] * r.Phi[0])
-	}
-	for c := range r.Cells {
-		r.addSkew(pull, c, spread)
-	}
-	for a := range n {
-		r.step[a] += floats.Dot(r.Covariance[a*n:(a+1)*n], pull) / 2
-	}
-	for c := range r.Cells {
-		r.Offsets[c] += floats.Dot(r.Slope(c), r.step) + floats.Dot(r.curvature(c), spread)/2
-	}
-	floats.Add(r.Phi, r.step)
-	return true
-}
-
-// addSkew subtracts from pull the cell's events times the third central moments of Z, contracted with spread.
-func (r *Regression) addSkew(pull []float64, c int, spread []float64) {
-	cell, n, mean := r.Cells[c], r.Dim, r.Slope(c)
-	if cell.Events() == 0 || cell.Empty() {
-		return
-	}
-	weights, _ := r.exposures(cell, r.Phi)
-	scale := cell.Events() / floats.Sum(weights)
-	for _, rows := range cell {
-		r.product = numeric.Resize(r.product, rows.Count)
-		form := r.product
-		clear(form)
-		for a, za := range rows.Z {
-			for b, zb := range rows.Z[:a+1] {
-				s, ma, mb := spread[a*n+b], mean[a], mean[b]
-				if b < a {
-					s *= 2
-				}
-				za, zb := za[:len(form)], zb[:len(form)]
-				for i := range form {
-					form[i] += s * (za[i] - ma) * (zb[i] - mb)
-				}
-			}
-		}
-		floats.Mul(form, weights[:rows.Count])
-		total := floats.Sum(form)
-		for a, z := range rows.Z {
-			pull[a] -= scale * (floats.Dot(form, z) - total*mean[a])
-		}
-		weights = weights[rows.Count:]
-	}
-}
-
-// Covary is the posterior covariance of two linear functions of φ.
-func (r *Regression) Covary(a, b []float64) float64 { return numeric.Form(a, r.Covariance, b) }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/borrowlab/borrowlab/engine/internal/data"
 	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
@@ -17,6 +18,8 @@ type reweighter struct {
 	low, high float64
 
 	x, weight, slope []float64
+	// tilt is the posterior mean slope of x's log likelihood, which is how hard the prior pulls on u.
+	tilt float64
 }
 
 const maxAtoms = 3000
@@ -51,20 +54,35 @@ func tilted(events, offset float64) float64 {
 	return events - (math.Log(events)-offset)/model.VagueVariance
 }
 
-// Reweight lays atoms along x = a_control − (u − its mean), which is the control's level as history's prior sees it.
+// Reweight goes back to the patients where the prior pulls u well away from where the data alone put it.
+func (w *worker) Reweight(summary []float64, again func() (*data.Set, bool)) (model.Estimate, bool) {
+	const farthest = 0.8 // standard deviations of u
+	e, ok := w.estimate(summary, 0)
+	if !ok || summary[hasControls] == 0 || w.tilt*w.tilt*summary[varianceU] < farthest*farthest {
+		return e, ok
+	}
+	w.load(again())
+	if summary = w.recentre(w.tilt); summary == nil {
+		return e, false
+	}
+	return w.estimate(summary, w.tilt)
+}
+
+// estimate lays atoms along x = a_control − (u − its mean), which is the control's level as history's prior sees it.
 // The effect is then a_treatment less a mixture over the atoms.
-func (w *worker) Reweight(summary []float64) (model.Estimate, bool) {
+func (w *worker) estimate(summary []float64, tilt float64) (model.Estimate, bool) {
 	if summary[usable] == 0 {
 		return model.Estimate{}, false
 	}
 	w.predict(summary)
 	var treated numeric.Cumulants
 	treated.Mean, treated.Variance, treated.Third = numeric.LogGammaCumulants(tilted(summary[model.TreatmentEvents], summary[treatmentOffset]))
-	treated.Mean -= summary[meanV]
-	treated.Variance += summary[varianceU] + 2*summary[covarianceUV] + summary[varianceV]
+	treated.Mean -= summary[armGap]
+	treated.Variance += summary[varianceV]
+	treated.Third -= summary[thirdVVV]
 	laid := false
 	if summary[hasControls] == 1 {
-		laid = w.weighControls(summary, &treated)
+		laid = w.weighControls(summary, tilt, &treated)
 	} else if w.curve != nil {
 		laid = w.weighPrediction(treated.Variance)
 	}
@@ -103,24 +121,30 @@ func (r *reweighter) weighPrediction(treatedVariance float64) bool {
 	return true
 }
 
-// weighControls leaves in x the mean of a_control + (v − its mean) at each atom, and takes from treated the variance
-// and skew that the atoms now carry. Both follow from the derivatives of x's log likelihood (Tweedie's formula).
-func (r *reweighter) weighControls(summary []float64, treated *numeric.Cumulants) bool {
-	events := summary[levelEvents]
+// weighControls leaves in x the mean of x + (v − its mean) at each atom, and takes from treated the variance and skew
+// that the atoms now carry. Both follow from the derivatives of x's log likelihood (Tweedie's formula).
+func (r *reweighter) weighControls(summary []float64, tilt float64, treated *numeric.Cumulants) bool {
+	// exp(−tilt·u) undoes the summary's tilt; it splits into fewer control events and a slope in x.
+	events := summary[levelEvents] - tilt
 	if r.curve == nil {
-		events = tilted(events, summary[treatmentOffset]-summary[meanV])
+		events = tilted(events, summary[treatmentOffset]-summary[armGap])
 	}
-	// x is log-gamma plus normal; match it by centre + scale·log Gamma(shape).
-	mean, ownVariance, third := numeric.LogGammaCumulants(events)
-	variance := ownVariance + summary[varianceU]
+	// Match x's three cumulants by centre + scale·log Gamma(shape).
+	mean, ownVariance, ownThird := numeric.LogGammaCumulants(events)
+	variance, third := ownVariance+summary[varianceU], ownThird-summary[thirdUUU]
 	ratio := variance / ownVariance
-	shape := min((events-0.5)*ratio*ratio*ratio, 1e6) + 0.5
+	shape := min((events-0.5)*ratio*ratio*ratio*numeric.Square(ownThird/third), 1e6) + 0.5
+	if !(shape > 0.8) {
+		return false
+	}
 	shapeMean, shapeVariance, _ := numeric.LogGammaCumulants(shape)
-	scale := math.Sqrt(variance / shapeVariance)
-	pull := summary[varianceU] + summary[covarianceUV]
+	perScale, sd := math.Sqrt(shapeVariance/variance), math.Sqrt(variance)
+	below, above := sd*(4.4+4*math.Sqrt(shapeVariance)), 4.3*sd
+	if third > 0 {
+		perScale, below, above = -perScale, above, below
+	}
 
-	sd := math.Sqrt(variance)
-	low, high := mean-sd*(4.4+4*math.Sqrt(shapeVariance)), mean+4.3*sd
+	low, high, pull := mean-below, mean+above, summary[covarianceUV]
 	precision := 1/variance + numeric.Square(1-pull/variance)/(treated.Variance-pull*pull/variance)
 	if r.curve != nil {
 		peak := r.peak.Centre + summary[meanU]
@@ -131,8 +155,8 @@ func (r *reweighter) weighControls(summary []float64, treated *numeric.Cumulants
 		return false
 	}
 	for i, x := range r.x {
-		r.slope[i] = shapeMean + (x-mean)/scale
-		r.weight[i] = shape * r.slope[i]
+		r.slope[i] = shapeMean + (x-mean)*perScale
+		r.weight[i] = shape*r.slope[i] + tilt*x
 	}
 	numeric.Exp(r.slope)
 	for i, count := range r.slope {
@@ -143,15 +167,22 @@ func (r *reweighter) weighControls(summary []float64, treated *numeric.Cumulants
 	}
 	numeric.ExpShifted(r.weight)
 
-	var total, meanCount, meanAtom, product float64
+	// Where x is mostly u, those series would be large and nearly cancel. So they are applied to v + lean·x instead.
+	uuv, uvv, lean := summary[thirdUUV], summary[thirdUVV], pull*summary[varianceU]/(variance*variance)
+	treated.Variance += lean * (lean*variance - 2*pull)
+	treated.Third -= lean * (lean*(lean*third+3*uuv) - 3*uvv)
+	pull, uuv, uvv = pull-lean*variance, uuv+lean*third, uvv-lean*(2*uuv+lean*third)
+	var total, meanScore, meanChange, meanAtom, product float64
 	for i, w := range r.weight {
-		count := r.slope[i]
-		r.x[i] += pull / scale * (shape - count)
-		total, meanCount, meanAtom, product = total+w, meanCount+w*count, meanAtom+w*r.x[i], product+w*count*r.x[i]
+		score, bend := perScale*(shape-r.slope[i]), -perScale*perScale*r.slope[i]
+		r.x[i] += lean*(mean-r.x[i]) + pull*score + uuv/2*(score*score+bend)
+		change := w * (pull*bend*(pull+2*uuv*score) + uvv*score) // in v's variance, given this atom
+		total, meanChange, meanAtom, product = total+w, meanChange+change, meanAtom+w*r.x[i], product+change*r.x[i]
+		meanScore += w * score
 	}
-	meanCount, meanAtom = meanCount/total, meanAtom/total
-	bend := numeric.Square(pull / scale)
-	treated.Variance -= bend * meanCount
-	treated.Third += 3*bend*(product/total-meanCount*meanAtom) - third*numeric.Square(pull/variance)*pull/variance
+	meanChange, meanAtom, r.tilt = meanChange/total, meanAtom/total, tilt+meanScore/total
+	share := pull / variance
+	treated.Variance += meanChange
+	treated.Third -= 3*(product/total-meanChange*meanAtom) + share*(share*(share*third+3*uuv)-3*uvv)
 	return treated.Variance > 0
 }

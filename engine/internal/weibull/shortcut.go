@@ -15,8 +15,8 @@ import (
 )
 
 // A simulated trial's shape and coefficients matter only through two differences of log exposure: u, the control's
-// less history's, and v, the treatment's less the control's. The shortcut takes (u, v) as normal, and keeps the
-// levels exact. These are the places in its summary.
+// less history's, and v, the treatment's less history's. The shortcut takes their cumulants up to the third, and keeps
+// the levels exact. These are the places in its summary.
 const (
 	usable = model.SummaryHead + iota
 	hasControls
@@ -25,10 +25,15 @@ const (
 	treatmentOffset
 	historyOffset
 	meanU
-	meanV
+	// armGap is the mean of v − u.
+	armGap
 	varianceU
 	covarianceUV
 	varianceV
+	thirdUUU
+	thirdUUV
+	thirdUVV
+	thirdVVV
 	// studies starts, under map, each study's events and then each one's offset.
 	studies
 )
@@ -50,7 +55,7 @@ func NewShortcut(p model.Problem, shape float64, coefficients []float64) model.S
 }
 
 func (s *shortcut) Method() string {
-	return "Weibull; levels by quadrature, shape and coefficients by a skew-corrected normal approximation"
+	return "Weibull; levels by quadrature, shape and coefficients by their first three cumulants"
 }
 
 func (s *shortcut) SummaryKey() string {
@@ -84,7 +89,10 @@ type worker struct {
 	*shortcut
 	groups                  groups
 	alone, linked, pastOnly *survival.Regression
-	slopeU, slopeV          []float64
+	// u and v hold contrasts of the cells, and slope a gradient.
+	u, v, slope []float64
+	// tilted is the summary that recentre makes, and tilts its scratch space.
+	tilted, tilts []float64
 	// past is the part of a map summary that depends on history alone.
 	past, studyWeights []float64
 	reweighter
@@ -92,7 +100,7 @@ type worker struct {
 
 func (s *shortcut) NewWorker() model.Worker { return &worker{shortcut: s} }
 
-func (w *worker) Reduce(trial *data.Set, sameHistory bool, summary []float64) {
+func (w *worker) load(trial *data.Set, sameHistory bool) {
 	g := &w.groups
 	g.loadTrial(trial)
 	if !sameHistory {
@@ -100,20 +108,25 @@ func (w *worker) Reduce(trial *data.Set, sameHistory bool, summary []float64) {
 	}
 	if w.alone == nil {
 		w.alone, w.linked = g.regression(prior.None), g.regression(w.layout)
-		w.slopeU, w.slopeV = make([]float64, w.alone.Dim), make([]float64, w.alone.Dim)
+		w.u, w.v, w.slope = make([]float64, len(w.linked.Cells)), make([]float64, len(w.linked.Cells)), make([]float64, w.alone.Dim)
 	}
 	if !sameHistory && w.layout == prior.MAP {
 		w.reduceStudies()
 	}
+}
+
+func (w *worker) Reduce(trial *data.Set, sameHistory bool, summary []float64) {
+	g := &w.groups
+	w.load(trial, sameHistory)
 	clear(summary)
 	summary[model.ControlEvents], summary[model.TreatmentEvents] = g.control.Events, g.treatment.Events
 	summary[model.ReferenceVariance] = math.NaN()
 	aloneHolds := g.control.Events >= 1 && w.linearise(w.alone)
 	if aloneHolds {
-		floats.SubTo(w.slopeV, w.alone.Slope(treatment), w.alone.Slope(control))
+		floats.SubTo(w.slope, w.alone.Slope(treatment), w.alone.Slope(control))
 		_, controlVariance, _ := numeric.LogGammaCumulants(g.control.Events)
 		_, treatedVariance, _ := numeric.LogGammaCumulants(g.treatment.Events)
-		summary[model.ReferenceVariance] = controlVariance + treatedVariance + w.alone.Covary(w.slopeV, w.slopeV)
+		summary[model.ReferenceVariance] = controlVariance + treatedVariance + w.alone.Covary(w.slope, w.slope)
 	}
 	switch {
 	case w.layout == prior.None && aloneHolds:
@@ -153,36 +166,58 @@ func (w *worker) reduceStudies() {
 
 func (w *worker) summarise(r *survival.Regression, summary []float64) {
 	// Without a level of its own, history is where the control is; without controls, the control is where history is.
-	base := r.Offsets[control]
-	copy(w.slopeU, r.Slope(control))
+	base, first, weights := r.Offsets[control], control, []float64{1}
 	if len(r.Cells) > history {
-		weights := w.studyWeights
-		if w.layout != prior.MAP {
-			weights = []float64{1}
+		if first = history; w.layout == prior.MAP {
+			weights = w.studyWeights
 		}
 		base = floats.Dot(weights, r.Offsets[history:])
-		clear(w.slopeU)
-		for j, weight := range weights {
-			floats.AddScaled(w.slopeU, weight, r.Slope(history+j))
-			summary[historyEvents] += r.Cells[history+j].Events()
+		for _, cell := range r.Cells[history:] {
+			summary[historyEvents] += cell.Events()
 		}
 		if summary[historyEvents] < 1 {
 			return
 		}
 	}
-	own, ownSlope := base, w.slopeU
+	clear(w.u)
+	clear(w.v)
+	floats.ScaleTo(w.v[first:][:len(weights)], -1, weights)
+	own := base
 	if !r.Cells[control].Empty() {
-		own, ownSlope = r.Offsets[control], r.Slope(control)
-		summary[hasControls], summary[levelEvents] = 1, r.Cells[control].Events()
+		own, summary[hasControls], summary[levelEvents] = r.Offsets[control], 1, r.Cells[control].Events()
 		if summary[levelEvents] < 1 {
 			return
 		}
+		copy(w.u, w.v)
+		w.u[control]++
 	}
-	floats.SubTo(w.slopeV, r.Slope(treatment), ownSlope)
-	floats.SubTo(w.slopeU, ownSlope, w.slopeU)
+	w.v[treatment] = 1
+	joint := r.Contrasts(w.u, w.v)
 	summary[usable], summary[treatmentOffset], summary[historyOffset] = 1, r.Offsets[treatment], base
-	summary[meanU], summary[meanV] = own-base, r.Offsets[treatment]-own
-	summary[varianceU], summary[varianceV] = r.Covary(w.slopeU, w.slopeU), r.Covary(w.slopeV, w.slopeV)
-	summary[covarianceUV] = r.Covary(w.slopeU, w.slopeV)
+	summary[meanU], summary[armGap] = own-base, r.Offsets[treatment]-own
+	copy(summary[varianceU:], joint.Second[:])
+	copy(summary[thirdUUU:], joint.Third[:])
 	copy(summary[studies:], w.past)
+}
+
+// recentre summarises the loaded trial again, under φ's posterior times exp(tilt·u). That is where a prior that is in
+// conflict with the controls puts φ, and the cumulants then have less far to reach. It returns nil if it cannot.
+func (w *worker) recentre(tilt float64) []float64 {
+	r, weights := w.linked, []float64{1}
+	if w.layout == prior.MAP {
+		weights = w.studyWeights
+	}
+	r.Tilt = append(w.tilts[:0], tilt, 0)
+	for _, weight := range weights {
+		r.Tilt = append(r.Tilt, -tilt*weight)
+	}
+	defer func() { w.tilts, r.Tilt = r.Tilt, nil }()
+	if !w.linearise(r) {
+		return nil
+	}
+	w.tilted = numeric.Resize(w.tilted, w.Width())
+	clear(w.tilted)
+	w.tilted[model.TreatmentEvents] = w.groups.treatment.Events
+	w.summarise(r, w.tilted)
+	return w.tilted
 }
