@@ -19,9 +19,10 @@ import (
 var Families = []model.Family{model.Weibull, model.Piecewise, model.Normal, model.Binary}
 
 // Rank draws a truth from a prior and data from that truth, and gives the posterior probability below the true effect.
-// If the posterior is right, ranks are uniform (simulation-based calibration). Parameters whose priors are as good as
-// flat are drawn from a narrower range, which leaves that true.
+// If the posterior is right, ranks are uniform (simulation-based calibration). Levels whose priors are as good as
+// flat are drawn from a narrower range, which leaves that nearly true.
 func Rank(ctx context.Context, name model.Family, seed uint64) (float64, error) {
+	const effectSD = 0.5
 	d := newDice(seed, 3)
 	w := &world{dice: d, family: name, shape: 1, unit: 1, followUp: 3, sd: 1}
 	p := model.Problem{Family: name, Data: w.newSet(), Prior: pick(d,
@@ -65,7 +66,7 @@ func Rank(ctx context.Context, name model.Family, seed uint64) (float64, error) 
 		}
 		p.Data.History = append(p.Data.History, w.group(fmt.Sprint("H", j), 60, levels, 0))
 	}
-	levels, effect := drifted(), 0.5*d.NormFloat64()
+	levels, effect := drifted(), effectSD*d.NormFloat64()
 	p.Data.Control = w.group("new", 20, levels, 0)
 	if name == model.Binary {
 		rate := d.Float64()
@@ -78,7 +79,17 @@ func Rank(ctx context.Context, name model.Family, seed uint64) (float64, error) 
 	if err != nil {
 		return 0, err
 	}
-	return post.Effect.Below(effect), nil
+	if name == model.Binary {
+		return post.Effect.Below(effect), nil
+	}
+	var below, total float64
+	for _, x := range numeric.Even(-6*effectSD, 6*effectSD, 4001) { // the posterior under the effect's true prior
+		mass := post.Effect.At(x) * math.Exp(-numeric.Square(x/effectSD)/2)
+		if total += mass; x < effect {
+			below = total
+		}
+	}
+	return below / total, nil
 }
 
 // drawSpread draws the standard deviation of a level about its baseline.

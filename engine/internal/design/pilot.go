@@ -30,7 +30,7 @@ func passesPilot(ctx context.Context, job Job, exact model.Fitter, shortcut mode
 		holds := make([]bool, len(pilotDrifts))
 		err := parallel.Each(ctx, job.Threads, len(pilotDrifts), func(_, i int) error {
 			misses, err := newSurvivalTrialist(job, exact, pilot).misses(ctx, pilotDrifts[i], i*pilotReplicates, pilotReplicates)
-			holds[i] = tolerable(misses)
+			holds[i] = tolerable(misses, len(job.Problem.Data.Covariates) > 0)
 			return err
 		})
 		return !slices.Contains(holds, false), err
@@ -67,7 +67,7 @@ func (t *survivalTrialist) misses(ctx context.Context, drift float64, first, cou
 	return all, nil
 }
 
-func tolerable(misses []miss) bool {
+func tolerable(misses []miss, covariates bool) bool {
 	var errors, distances []float64
 	for _, m := range misses {
 		if !(math.Abs(m.error) < 0.15) {
@@ -80,7 +80,11 @@ func tolerable(misses []miss) bool {
 	}
 	bias, spread := stat.MeanStdDev(errors, nil)
 	density := math.Exp(numeric.LogNormal(max(0, math.Abs(stat.Mean(distances, nil))-0.5), 1))
-	return math.Abs(bias)-2*spread/math.Sqrt(float64(len(misses))) < min(0.04, 0.002/density)
+	doubt := 2 * spread / math.Sqrt(float64(len(misses)))
+	if covariates { // the exact fit's own points leave an error of about this size, the same in every trial
+		doubt += 0.005
+	}
+	return math.Abs(bias)-doubt < min(0.04, 0.002/density)
 }
 
 // Shift is how far a shortcut moves the type I error, with its Monte Carlo error.

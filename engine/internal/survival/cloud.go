@@ -16,10 +16,12 @@ import (
 type proposal struct {
 	parts  []gaussian
 	shares []float64
+	// hasDefence says that the last part is there only for the tails.
+	hasDefence bool
 }
 
 func evenly(parts []gaussian) proposal {
-	return proposal{parts, slices.Repeat([]float64{1 / float64(len(parts))}, len(parts))}
+	return proposal{parts: parts, shares: slices.Repeat([]float64{1 / float64(len(parts))}, len(parts))}
 }
 
 // overCloud is importance sampling with evenly spread points. It starts from normals along the way from no link to
@@ -53,7 +55,7 @@ func (m proposal) defended(share float64) proposal {
 	main := m.parts[floats.MaxIdx(m.shares)]
 	shares := floats.ScaleTo(make([]float64, len(m.shares)), 1-share, m.shares)
 	wider := 1 + 1.6/math.Sqrt(float64(len(main.mean)))
-	return proposal{append(slices.Clone(m.parts), main.widened(wider)), append(shares, share)}
+	return proposal{append(slices.Clone(m.parts), main.widened(wider)), append(shares, share), true}
 }
 
 // sample weighs about size points, and returns them with their effective number.
@@ -64,7 +66,7 @@ func (f Integrand[L]) sample(ctx context.Context, m proposal, size int) ([]Point
 	for c, count := range counts {
 		logShares[c] = math.Log(float64(count))
 	}
-	points := make([]Point[L], 0, size)
+	points, inCore := make([]Point[L], 0, size), make([]float64, 0, size)
 	for c, part := range m.parts {
 		if counts[c] == 0 {
 			continue
@@ -78,8 +80,11 @@ func (f Integrand[L]) sample(ctx context.Context, m proposal, size int) ([]Point
 				terms[other] = logShares[other] + m.parts[other].logDensity(p.at)
 			}
 			p.Weight = p.logTarget - numeric.Normalise(terms)
-			points = append(points, p)
+			points, inCore = append(points, p), append(inCore, 1-terms[len(terms)-1])
 		}
+	}
+	if core := len(counts) - 1; m.hasDefence && ctx.Err() == nil {
+		balance(points, inCore, m.parts[:core], counts[:core])
 	}
 	return points, normalise(points)
 }
@@ -117,13 +122,13 @@ func (f Integrand[L]) adapt(m proposal, points []Point[L], effective float64) pr
 	if matched, ok := matchMoments(points); ok && effective > 8*float64(f.Separate.Dim) {
 		m = refit(append(slices.Clone(m.parts), matched), points)
 		floats.Scale(0.6, m.shares)
-		return proposal{append(m.parts, matched.widened(1.15)), append(m.shares, 0.4)}
+		return proposal{parts: append(m.parts, matched.widened(1.15)), shares: append(m.shares, 0.4)}
 	}
 	best := slices.MaxFunc(points, func(a, b Point[L]) int { return cmp.Compare(a.logTarget, b.logTarget) })
 	start := m.parts[floats.MaxIdx(m.shares)]
 	start.mean = best.at
 	shares := floats.ScaleTo(make([]float64, len(m.shares)), 0.3, m.shares)
-	return proposal{append(slices.Clone(m.parts), f.ascend(start)), append(shares, 0.7)}
+	return proposal{parts: append(slices.Clone(m.parts), f.ascend(start)), shares: append(shares, 0.7)}
 }
 
 func matchMoments[L any](points []Point[L]) (gaussian, bool) {
