@@ -33,7 +33,7 @@ func TestVectorsMatchTheirPlainTwins(t *testing.T) {
 		x := rapid.SliceOfN(rapid.Float64Range(-700, 700), 0, 19).Draw(t, "x")
 		fast, plain := slices.Clone(x), slices.Clone(x)
 		Exp(fast)
-		expPlain(plain)
+		expPlain(plain, 0)
 		for i := range x {
 			near(t, "exp", fast[i], plain[i], 2e-14*plain[i])
 		}
@@ -48,6 +48,25 @@ func TestVectorsMatchTheirPlainTwins(t *testing.T) {
 	if Exp(edges); edges[0] != 0 || edges[1] != 0 || !math.IsNaN(edges[2]) {
 		t.Errorf("exp of −Inf, −1e300 and NaN = %v", edges)
 	}
+}
+
+func TestSumsMatchTheirPlainTwins(t *testing.T) {
+	seeded.Check(t, 200, func(t *rapid.T) {
+		n := rapid.IntRange(0, 70).Draw(t, "n")
+		column := rapid.SliceOfN(rapid.Float64Range(-5, 5), n, n)
+		w, a, b := column.Draw(t, "w"), column.Draw(t, "a"), column.Draw(t, "b")
+		near(t, "WeightedDot", WeightedDot(w, a, b), dotPlain(w, a, b), 1e-11)
+		plain := slices.Clone(w)
+		AddProduct(w, a, b)
+		AddLine(w, a, 0.3, -2)
+		addProductPlain(plain, a, b)
+		addLinePlain(plain, a, 0.3, -2)
+		for i := range w {
+			near(t, "AddProduct and AddLine", w[i], plain[i], 1e-13)
+		}
+		w = slices.Insert(append(w, -99), n/2, math.NaN())
+		near(t, "Largest", Largest(w), largestPlain(math.Inf(-1), w), 0)
+	})
 }
 
 // denseSum integrates exp(f) on a very fine grid, and gives the mean too.
@@ -157,7 +176,7 @@ func TestSummariseOfEvenDraws(t *testing.T) {
 }
 
 func BenchmarkExp(b *testing.B) {
-	for name, exp := range map[string]func([]float64){"vector": Exp, "plain": expPlain} {
+	for name, exp := range map[string]func([]float64){"vector": Exp, "plain": func(x []float64) { expPlain(x, 0) }} {
 		b.Run(name, func(b *testing.B) {
 			source, x := Even(-20, 20, 512), make([]float64, 512)
 			for b.Loop() {

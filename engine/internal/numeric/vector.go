@@ -3,9 +3,9 @@ package numeric
 import "math"
 
 // expPlain and logPlain are the portable twins of the vector routines.
-func expPlain(x []float64) {
+func expPlain(x []float64, less float64) {
 	for i, v := range x {
-		x[i] = math.Exp(v)
+		x[i] = math.Exp(v - less)
 	}
 }
 
@@ -15,6 +15,9 @@ func logPlain(x []float64) {
 	}
 }
 
+// Exp replaces each x by eˣ, to a relative error of 10⁻¹⁴. Below −708 it may give 0, and above 709 it may give e⁷⁰⁹.
+func Exp(x []float64) { expLess(x, 0) }
+
 // Resize returns a slice of length n, reusing the buffer where it can. The contents are unspecified.
 func Resize[T any](buffer []T, n int) []T {
 	if cap(buffer) < n {
@@ -23,24 +26,10 @@ func Resize[T any](buffer []T, n int) []T {
 	return buffer[:n]
 }
 
-// Largest is the maximum of x, and −Inf when x is empty.
-func Largest(x []float64) float64 {
-	top := math.Inf(-1)
-	for _, v := range x {
-		if v > top {
-			top = v
-		}
-	}
-	return top
-}
-
 // ExpShifted replaces x by exp(x − top), and returns top, x's maximum.
 func ExpShifted(x []float64) (top float64) {
 	top = max(Largest(x), -math.MaxFloat64)
-	for i := range x {
-		x[i] -= top
-	}
-	Exp(x)
+	expLess(x, top)
 	return top
 }
 

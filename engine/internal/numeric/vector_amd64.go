@@ -6,7 +6,8 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+// HasVectors says that the vector routines can run.
+var HasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // The constants of each routine, each repeated across a register, in the order that vector_amd64.s reads them.
 var (
@@ -26,32 +27,31 @@ func spread(values ...float64) [][4]float64 {
 }
 
 //go:noescape
-func expVectors(x *float64, vectors int, constants *[4]float64)
+func expVectors(x *float64, vectors int, constants *[4]float64, less float64)
 
 //go:noescape
 func logVectors(x *float64, vectors int, constants *[4]float64)
 
-// Exp replaces each x by eˣ, to a relative error of 10⁻¹⁴. Below −708 it gives 0, and above 709 it gives e⁷⁰⁹.
-func Exp(x []float64) {
-	if !hasVectors {
-		expPlain(x)
+func expLess(x []float64, less float64) {
+	if !HasVectors {
+		expPlain(x, less)
 		return
 	}
 	whole := len(x) &^ 3
 	if whole > 0 {
-		expVectors(&x[0], whole/4, &expConstants[0])
+		expVectors(&x[0], whole/4, &expConstants[0], less)
 	}
 	if whole < len(x) {
 		var rest [4]float64
 		copy(rest[:], x[whole:])
-		expVectors(&rest[0], 1, &expConstants[0])
+		expVectors(&rest[0], 1, &expConstants[0], less)
 		copy(x[whole:], rest[:])
 	}
 }
 
 // Log replaces each x, which must be positive and finite, by its logarithm.
 func Log(x []float64) {
-	if !hasVectors {
+	if !HasVectors {
 		logPlain(x)
 		return
 	}

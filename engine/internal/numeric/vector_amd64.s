@@ -1,16 +1,18 @@
 #include "textflag.h"
 
 // eˣ = 2ᵏ·eʳ with k = round(x/ln 2), and eʳ by its series to r¹¹.
-TEXT ·expVectors(SB), NOSPLIT, $0-24
+TEXT ·expVectors(SB), NOSPLIT, $0-32
 	MOVQ x+0(FP), SI
 	MOVQ vectors+8(FP), CX
 	MOVQ constants+16(FP), AX
 	VMOVUPD (AX), Y8    // lowest argument
 	VMOVUPD 32(AX), Y9  // highest argument
 	VMOVUPD 96(AX), Y10 // adding this leaves k in the low bits
+	VBROADCASTSD less+24(FP), Y11
 
 next:
 	VMOVUPD (SI), Y0
+	VSUBPD Y11, Y0, Y0
 	VCMPPD $5, Y8, Y0, Y4 // the lanes that do not underflow
 	VMAXPD Y0, Y8, Y0
 	VMINPD Y0, Y9, Y0

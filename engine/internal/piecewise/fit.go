@@ -61,11 +61,11 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 	post.Covariates = in.Summaries()
 	d.describe(post, p)
 	if p.Prior.Kind == prior.MAP {
-		past, err := solveHistory(p, 0)
+		events, err := priorEvents(p, l)
 		if err != nil {
 			return nil, err
 		}
-		post.PriorEvents = new(past.priorEvents(l))
+		post.PriorEvents = &events
 	}
 	return post, nil
 }

@@ -2,11 +2,14 @@ package piecewise
 
 import (
 	"context"
+	"crypto/sha256"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/borrowlab/borrowlab/engine/internal/cache"
 	"github.com/borrowlab/borrowlab/engine/internal/data"
 	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
@@ -18,13 +21,9 @@ func historyGroups(p model.Problem) *groups {
 	return newGroups(&data.Set{History: p.Data.History, Covariates: p.Data.Covariates}, p.Edges, 1)
 }
 
-// solveHistory gives the baseline's posterior from history alone, with the coefficients at their mode in history.
-func solveHistory(p model.Problem, plannedEvents float64) (*solution, error) {
-	c, err := countsAtMode(historyGroups(p).regression(p.Prior.Kind), len(p.Edges)-1)
-	if err != nil {
-		return nil, err
-	}
-	return solve(newLink(p, c, nil), c, plannedEvents), nil
+// historyCounts is history alone, with the coefficients at their mode there.
+func historyCounts(p model.Problem) (counts, error) {
+	return countsAtMode(historyGroups(p).regression(p.Prior.Kind), len(p.Edges)-1)
 }
 
 // WithNEXMean gives a map prior that needs one its default NEX mean: the MAP prior's, from history alone.
@@ -83,9 +82,32 @@ func (s *solution) joint(k int) []float64 {
 	return terms
 }
 
-// priorEvents is the MAP prior's effective number of events, robust part included. s is history's solution.
-func (s *solution) priorEvents(l *link) float64 {
-	total := 0.0
+// knownPredictions spares the EX weights' sliders the work that history alone decides.
+var knownPredictions = cache.New[string, []*numeric.Density](4<<20, func(all []*numeric.Density) int { return 12000 * len(all) })
+
+// priorEvents is the MAP prior's effective number of events, robust part included.
+func priorEvents(p model.Problem, l *link) (total float64, err error) {
+	c, err := historyCounts(p)
+	if err != nil {
+		return 0, err
+	}
+	predictions := knownPredictions.Memo(fmt.Sprint(sha256.Sum256(fmt.Append(nil, c)), p.Baseline, p.Prior.TauScale), func() []*numeric.Density {
+		return solve(newLink(p, c, nil), c, 0).predictions()
+	})
+	for k, d := range predictions {
+		if weight, mean, variance := l.other(k); weight > 0 {
+			exchangeable, sd := d, math.Sqrt(variance)
+			d = numeric.Resolve(numeric.Each(func(x float64) float64 {
+				return numeric.LogAdd(math.Log((1-weight)*exchangeable.At(x)), math.Log(weight)+numeric.LogNormal(x-mean, variance))
+			}), append(d.Features(), numeric.Feature{Centre: mean, Scale: sd}), min(d.X[0], mean-6*sd), max(d.X[len(d.X)-1], mean+6*sd))
+		}
+		total += prior.Information(d)
+	}
+	return total, nil
+}
+
+// predictions gives the density of an exchangeable new level in each interval. s is history's solution.
+func (s *solution) predictions() (all []*numeric.Density) {
 	for k, site := range s.sites {
 		n, joint := len(site.X), s.joint(k)
 		h := prior.Hierarchy{}
@@ -99,16 +121,9 @@ func (s *solution) priorEvents(l *link) float64 {
 			}
 			h.Tau, h.Mu = append(h.Tau, node), append(h.Mu, numeric.NewCurve(site.X, row))
 		}
-		weight, mean, variance := l.other(k)
-		top := floats.MaxIdx(s.atMode.masses[k])
-		features := []numeric.Feature{{Centre: site.X[top], Scale: site.Weight[top] / s.atMode.masses[k][top] * 0.4}}
-		if weight > 0 {
-			features = append(features, numeric.Feature{Centre: mean, Scale: math.Sqrt(variance)})
-		}
-		reach := 4 * math.Sqrt(h.Tau[len(h.Tau)-1].Variance)
-		total += prior.Information(numeric.Resolve(numeric.Each(func(x float64) float64 {
-			return numeric.LogAdd(math.Log(1-weight)+h.Exchangeable(x), math.Log(weight)+numeric.LogNormal(x-mean, variance))
-		}), features, min(site.X[0]-reach, mean-6*math.Sqrt(variance)), max(site.X[n-1]+reach, mean+6*math.Sqrt(variance))))
+		top, reach := floats.MaxIdx(s.atMode.masses[k]), 4*math.Sqrt(h.Tau[len(h.Tau)-1].Variance)
+		peak := numeric.Feature{Centre: site.X[top], Scale: site.Weight[top] / s.atMode.masses[k][top] * 0.4}
+		all = append(all, numeric.Resolve(numeric.Each(h.Exchangeable), []numeric.Feature{peak}, site.X[0]-reach, site.X[n-1]+reach))
 	}
-	return total
+	return all
 }

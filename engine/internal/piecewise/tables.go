@@ -54,11 +54,11 @@ func newTables(p model.Problem, dataKey string, patients int) (*tables, error) {
 	planned := math.Exp2(math.Ceil(math.Log2(max(1, float64(patients)/float64(intervals)))))
 	key := fmt.Sprint(dataKey, p.Edges, p.Baseline, p.Prior.Kind, p.Prior.LinkKey(), p.Prior.TauScale, planned)
 	m, err := knownMarginals.Do(key, func() (*marginals, error) {
-		past, err := solveHistory(p, planned)
+		c, err := historyCounts(p)
 		if err != nil {
 			return nil, err
 		}
-		return newMarginals(past), nil
+		return newMarginals(solve(newLink(p, c, nil), c, planned)), nil
 	})
 	if err != nil {
 		return nil, err
@@ -75,7 +75,7 @@ func (m *marginals) weighted(p model.Problem, patients int) *tables {
 }
 
 func newMarginals(past *solution) *marginals {
-	m := &marginals{past: past, mean: past.means(), correlation: make([]float64, len(past.sites))}
+	m := &marginals{past: past, mean: past.means(), correlation: make([]float64, len(past.sites)+1)}
 	for k, site := range past.sites {
 		variance := 0.0
 		for i, b := range site.X {

@@ -35,16 +35,10 @@ func (r *Regression) Contrasts(f, g []float64) (j Joint) {
 		}
 		r.project(both[0], c)
 		r.project(both[1], c)
-		var xx, xy, yy float64
-		xs, ys := both[0].projected[:len(r.forms[c])], both[1].projected[:len(r.forms[c])]
-		for i, form := range r.forms[c] {
-			x, y := xs[i], ys[i]
-			xx, xy, yy = xx+form*x*x, xy+form*x*y, yy+form*y*y
-		}
 		trace := floats.Dot(r.Covariance, r.curvature(c))
-		for i, moment := range [3]float64{xx, xy, yy} {
-			a, b := pairs[i][0], pairs[i][1]
-			fourth := moment - trace*floats.Dot(a.covariance, b.along) - 2*r.Covary(a.covariance, b.covariance)
+		for i, pair := range pairs {
+			a, b := pair[0], pair[1]
+			fourth := numeric.WeightedDot(r.forms[c], a.projected, b.projected) - trace*floats.Dot(a.covariance, b.along) - 2*r.Covary(a.covariance, b.covariance)
 			j.Second[i] += (a.weights[c]*floats.Dot(r.skew(c), b.along) + b.weights[c]*floats.Dot(r.skew(c), a.along) - r.weight(c)*fourth) / 2
 		}
 	}
@@ -99,20 +93,16 @@ func (r *Regression) project(f *contrast, c int) {
 	}
 	f.projected = numeric.Resize(f.projected, len(r.shares[c]))
 	shares, projected := r.shares[c], f.projected
+	clear(projected)
 	for _, rows := range r.Cells[c] {
-		r.weights, r.product = numeric.Resize(r.weights, rows.Count), numeric.Resize(r.product, rows.Count)
-		x, centre, first := projected[:rows.Count], floats.Dot(f.along, mean), f.along[0]
-		for i, z := range rows.Z[0][:len(x)] {
-			x[i] = first*z - centre
-		}
-		for a := 1; a < n; a++ {
-			floats.AddScaled(x, f.along[a], rows.Z[a])
-		}
-		floats.MulTo(r.weights, x, shares[:rows.Count])
+		r.product = numeric.Resize(r.product, rows.Count)
 		for a, z := range rows.Z {
-			floats.MulTo(r.product, r.weights, z)
+			numeric.AddLine(projected[:rows.Count], z, f.along[a], -f.along[a]*mean[a])
+		}
+		numeric.SetProduct(r.product, projected, shares)
+		for a, z := range rows.Z {
 			for b := range a + 1 {
-				f.loosening[a*n+b] -= weight * floats.Dot(r.product, rows.Z[b])
+				f.loosening[a*n+b] -= weight * numeric.WeightedDot(r.product, z, rows.Z[b])
 			}
 		}
 		shares, projected = shares[rows.Count:], projected[rows.Count:]

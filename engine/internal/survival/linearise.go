@@ -48,21 +48,20 @@ func (r *Regression) findSkew(c int, spread []float64) []float64 {
 	}
 	r.forms[c] = numeric.Resize(r.forms[c], len(r.shares[c]))
 	shares, forms := r.shares[c], r.forms[c]
-	clear(forms)
 	for _, rows := range r.Cells[c] {
-		r.product = numeric.Resize(r.product, rows.Count)
-		form, row := forms[:rows.Count], r.product
+		r.product, r.weights = numeric.Resize(r.product, rows.Count), numeric.Resize(r.weights, rows.Count)
+		form, row, distance := forms[:rows.Count], r.product, r.weights
+		clear(distance)
 		for a, z := range rows.Z { // each pair of columns once
-			floats.ScaleTo(row, spread[a*n+a], z)
+			clear(row)
+			numeric.AddLine(row, z, spread[a*n+a], -spread[a*n+a]*mean[a])
 			for b := range a {
-				floats.AddScaled(row, 2*spread[a*n+b], rows.Z[b])
+				numeric.AddLine(row, rows.Z[b], 2*spread[a*n+b], -2*spread[a*n+b]*mean[b])
 			}
-			rowMean, zMean := spread[a*n+a]*mean[a]+2*floats.Dot(spread[a*n:][:a], mean[:a]), mean[a]
-			for i, v := range z[:len(form)] {
-				form[i] += (row[i] - rowMean) * (v - zMean)
-			}
+			numeric.AddProduct(distance, row, z)
+			numeric.AddLine(distance, row, -mean[a], 0)
 		}
-		floats.Mul(form, shares[:rows.Count])
+		numeric.SetProduct(form, distance, shares)
 		total := floats.Sum(form)
 		for a, z := range rows.Z {
 			skew[a] += floats.Dot(form, z) - total*mean[a]

@@ -47,11 +47,10 @@ func (r *Regression) differentiate(c int) {
 	r.shares[c] = numeric.Resize(r.shares[c], len(weights))
 	weights = floats.ScaleTo(r.shares[c], 1/total, weights)
 	for _, rows := range r.Cells[c] {
-		r.product = numeric.Resize(r.product, rows.Count)
 		for a, z := range rows.Z {
-			mean[a] += floats.Sum(floats.MulTo(r.product, weights[:rows.Count], z))
+			mean[a] += floats.Dot(weights[:rows.Count], z)
 			for b := range a + 1 {
-				second[a*n+b] += floats.Dot(r.product, rows.Z[b])
+				second[a*n+b] += numeric.WeightedDot(weights[:rows.Count], z, rows.Z[b])
 			}
 		}
 		weights = weights[rows.Count:]

@@ -81,7 +81,7 @@ func (r *Regression) exposures(cell Cell, phi []float64) (weights []float64, top
 			floats.AddConst(math.Log(rows.Power), linear)
 		}
 		for j, z := range rows.Z {
-			floats.AddScaled(linear, phi[j], z)
+			numeric.AddLine(linear, z, phi[j], 0)
 		}
 	}
 	return r.weights, numeric.ExpShifted(r.weights)

@@ -1,0 +1,83 @@
+package numeric
+
+import "math"
+
+// These are the loops over patients. Each has a vector routine for whole fours, and its plain twin does the rest.
+
+func dotPlain(w, a, b []float64) (sum float64) {
+	for i := range w {
+		sum += w[i] * a[i] * b[i]
+	}
+	return sum
+}
+
+// WeightedDot is Σ w·a·b over the length of w.
+func WeightedDot(w, a, b []float64) (sum float64) {
+	whole := wholeVectors(len(w))
+	if a, b = a[:len(w)], b[:len(w)]; whole > 0 {
+		sum = dotVectors(&w[0], &a[0], &b[0], whole/4)
+	}
+	return sum + dotPlain(w[whole:], a[whole:], b[whole:])
+}
+
+func addProductPlain(sum, a, b []float64) {
+	for i := range sum {
+		sum[i] += a[i] * b[i]
+	}
+}
+
+// SetProduct makes into a·b, over the length of into.
+func SetProduct(into, a, b []float64) {
+	clear(into)
+	AddProduct(into, a, b)
+}
+
+// AddProduct adds a·b to sum, over the length of sum.
+func AddProduct(sum, a, b []float64) {
+	whole := wholeVectors(len(sum))
+	if a, b = a[:len(sum)], b[:len(sum)]; whole > 0 {
+		addProductVectors(&sum[0], &a[0], &b[0], whole/4)
+	}
+	addProductPlain(sum[whole:], a[whole:], b[whole:])
+}
+
+func addLinePlain(sum, x []float64, slope, intercept float64) {
+	for i := range sum {
+		sum[i] += slope*x[i] + intercept
+	}
+}
+
+// AddLine adds slope·x + intercept to sum, over the length of sum.
+func AddLine(sum, x []float64, slope, intercept float64) {
+	whole := wholeVectors(len(sum))
+	if x = x[:len(sum)]; whole > 0 {
+		addLineVectors(&sum[0], &x[0], slope, intercept, whole/4)
+	}
+	addLinePlain(sum[whole:], x[whole:], slope, intercept)
+}
+
+func largestPlain(top float64, x []float64) float64 {
+	for _, v := range x {
+		if v > top {
+			top = v
+		}
+	}
+	return top
+}
+
+// Largest is the maximum of x, NaN apart, and −Inf when x is empty.
+func Largest(x []float64) float64 {
+	top, whole := math.Inf(-1), wholeVectors(len(x))
+	if whole > 0 {
+		top = largestVectors(&x[0], top, whole/4)
+	}
+	return largestPlain(top, x[whole:])
+}
+
+// wholeVectors is how many of n values the vector routines should take.
+func wholeVectors(n int) int {
+	if !HasVectors || n < 16 {
+		return 0
+	}
+	return n &^ 3
+}

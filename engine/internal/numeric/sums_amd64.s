@@ -1,0 +1,107 @@
+#include "textflag.h"
+
+// DOT adds the products of the four values at an offset to a running sum.
+#define DOT(offset, sum) \
+	VMOVUPD offset(SI), Y4 \
+	VMULPD offset(DI), Y4, Y4 \
+	VFMADD231PD offset(DX), Y4, sum
+
+#define ADVANCE(bytes) \
+	ADDQ $bytes, SI \
+	ADDQ $bytes, DI \
+	ADDQ $bytes, DX
+
+// Four running sums hide the latency of the additions.
+TEXT ·dotVectors(SB), NOSPLIT, $0-40
+	MOVQ w+0(FP), SI
+	MOVQ a+8(FP), DI
+	MOVQ b+16(FP), DX
+	MOVQ vectors+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+fours:
+	CMPQ CX, $4
+	JL ones
+	DOT(0, Y0)
+	DOT(32, Y1)
+	DOT(64, Y2)
+	DOT(96, Y3)
+	ADVANCE(128)
+	SUBQ $4, CX
+	JMP fours
+
+ones:
+	DECQ CX
+	JL done
+	DOT(0, Y0)
+	ADVANCE(32)
+	JMP ones
+
+done:
+	VADDPD Y1, Y0, Y0
+	VADDPD Y3, Y2, Y2
+	VADDPD Y2, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD X1, X0, X0
+	VHADDPD X0, X0, X0
+	VMOVSD X0, ret+32(FP)
+	VZEROUPPER
+	RET
+
+TEXT ·addProductVectors(SB), NOSPLIT, $0-32
+	MOVQ sum+0(FP), SI
+	MOVQ a+8(FP), DI
+	MOVQ b+16(FP), DX
+	MOVQ vectors+24(FP), CX
+
+next:
+	VMOVUPD (SI), Y0
+	VMOVUPD (DI), Y1
+	VFMADD231PD (DX), Y1, Y0
+	VMOVUPD Y0, (SI)
+	ADVANCE(32)
+	DECQ CX
+	JNZ next
+	VZEROUPPER
+	RET
+
+TEXT ·addLineVectors(SB), NOSPLIT, $0-40
+	MOVQ sum+0(FP), SI
+	MOVQ x+8(FP), DI
+	VBROADCASTSD slope+16(FP), Y1
+	VBROADCASTSD intercept+24(FP), Y2
+	MOVQ vectors+32(FP), CX
+
+next:
+	VADDPD (SI), Y2, Y0
+	VFMADD231PD (DI), Y1, Y0
+	VMOVUPD Y0, (SI)
+	ADDQ $32, SI
+	ADDQ $32, DI
+	DECQ CX
+	JNZ next
+	VZEROUPPER
+	RET
+
+// With a NaN, VMAXPD gives its first operand as written here, which is the running maximum.
+TEXT ·largestVectors(SB), NOSPLIT, $0-32
+	MOVQ x+0(FP), SI
+	VBROADCASTSD top+8(FP), Y0
+	MOVQ vectors+16(FP), CX
+
+next:
+	VMOVUPD (SI), Y1
+	VMAXPD Y0, Y1, Y0
+	ADDQ $32, SI
+	DECQ CX
+	JNZ next
+	VEXTRACTF128 $1, Y0, X1
+	VMAXPD X1, X0, X0
+	VPERMILPD $1, X0, X1
+	VMAXPD X1, X0, X0
+	VMOVSD X0, ret+24(FP)
+	VZEROUPPER
+	RET
