@@ -64,6 +64,7 @@ func resolve(f func(float64) float64, features ...numeric.Feature) *numeric.Dens
 type borrowed struct {
 	logDensity func(logit float64) float64
 	peak       numeric.Feature
+	bumps      []numeric.Feature
 	// hierarchy is nil unless the prior is a mixture over τ; logMass then normalises it.
 	hierarchy *prior.Hierarchy
 	logMass   float64
@@ -126,6 +127,15 @@ func predict(p model.Problem, studies []count) *borrowed {
 	curve := numeric.Tabulate(numeric.Each(h.Exchangeable), []numeric.Feature{b.peak}, -prior.MaxDrift, prior.MaxDrift, 2000)
 	b.logMass = resolve(curve.At, b.peak).LogMass
 	b.logDensity = func(x float64) float64 { return curve.At(x) - b.logMass }
+	// Logits beyond the integrals' reach are all rates of 0 or 1, so their mass is put in two bumps just inside it.
+	if beyond := p.Prior.Beyond(prior.MaxDrift); beyond > 1e-6 {
+		const centre = prior.MaxDrift - 20
+		b.bumps = []numeric.Feature{{Centre: -centre, Scale: 3}, {Centre: centre, Scale: 3}}
+		b.logMass -= math.Log1p(-beyond)
+		b.logDensity = func(x float64) float64 {
+			return numeric.LogAdd(curve.At(x)-b.logMass, math.Log(beyond/2)+numeric.LogNormal(math.Abs(x)-centre, 9))
+		}
+	}
 	return b
 }
 
@@ -138,7 +148,7 @@ func (c controlPrior) at(logit float64) float64 {
 
 // update gives the posterior of the control's logit.
 func (c controlPrior) update(controls count) *numeric.Density {
-	return resolve(func(x float64) float64 { return c.at(x) + controls.at(x) }, c.peak, controls.feature())
+	return resolve(func(x float64) float64 { return c.at(x) + controls.at(x) }, append([]numeric.Feature{c.peak, controls.feature()}, c.bumps...)...)
 }
 
 // effectiveSize is the ELIR, the mean of −(log π)″(p)·p(1 − p), integrated by parts on the logit up to ±reach.

@@ -92,3 +92,10 @@ func (p Problem) HeavyTails(scale float64) bool {
 		return false
 	}
 }
+
+// CheckTails doubts a posterior whose heavy tails put even the interval's ends beyond the integrals' reach.
+func (p Problem) CheckTails(post *Posterior, scale float64) {
+	if p.HeavyTails(scale) && p.Prior.Beyond(prior.MaxDrift*scale) > 2e-4 {
+		post.Doubt("With no control events this prior allows drifts too large for the fast method, so the interval is too narrow: use a lighter-tailed prior, or fit --mcmc.")
+	}
+}

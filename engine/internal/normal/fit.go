@@ -23,6 +23,7 @@ func Fit(_ context.Context, p model.Problem, depth model.Depth) (*model.Posterio
 	if len(c.parts) == 0 && set.Control.Empty() {
 		return post, nil
 	}
+	p.CheckTails(post, PooledSD(set))
 	control, ehss := c.update(set.Control.Mean, set.Control.Patients)
 	if post.EHSS = &ehss; !set.Treatment.Empty() {
 		post.Effect = control.subtractedFrom(set.Treatment.Mean, c.outcome/float64(set.Treatment.Patients), nil).density()

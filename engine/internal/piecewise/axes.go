@@ -67,7 +67,7 @@ func (s *solution) plan() layout {
 		level, sd := &l.levels[k], b.SD
 		if b.Walk { // a level may follow its neighbours
 			sd = math.Sqrt(b.SD*b.SD + float64(k+1)*(b.StepSD*b.StepSD+0.3))
-			level.zones = append(level.zones, numeric.Zone{Low: lowest - 1, High: highest + 1, Step: 0.9 * max(b.StepSD, 0.5)})
+			level.zones = append(level.zones, numeric.Zone{Low: lowest - 1, High: highest + 1, Step: max(0.9*max(b.StepSD, 0.5), (highest-lowest)/150)})
 			level.low, level.high = min(level.low, lowest-1), max(level.high, highest+1)
 		} else if level.zones = append(level.zones, numeric.Zone{Low: b.Mean - 4*sd, High: b.Mean + 4*sd, Step: 0.8 * sd}); sd < 1 {
 			level.low, level.high = min(level.low, b.Mean-6*sd), max(level.high, b.Mean+6*sd)

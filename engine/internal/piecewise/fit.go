@@ -34,7 +34,7 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 		}
 		return last
 	}
-	integrand := survival.Integrand[*numeric.Density]{Separate: regression, Step: 1, Size: 256,
+	integrand := survival.Integrand[*numeric.Density]{Separate: regression, Step: 1, Size: 256, Fragile: true,
 		Levels: func(offsets []float64) (float64, *numeric.Density) { return at(offsets).logMass, at(offsets).effect() }}
 	if !tied(p.Prior.Kind) && p.Prior.Kind != prior.Separate {
 		integrand.Pooled = g.regression(prior.Pooled)

@@ -43,7 +43,7 @@ func WithNEXMean(ctx context.Context, p model.Problem) (model.Problem, error) {
 		return p, err
 	}
 	l := newLink(p, c, nil)
-	in, err := survival.Integrate(ctx, survival.Integrand[[]float64]{Separate: regression, Pooled: g.regression(prior.Pooled), Step: 1, Size: 128,
+	in, err := survival.Integrate(ctx, survival.Integrand[[]float64]{Separate: regression, Pooled: g.regression(prior.Pooled), Step: 1, Size: 128, Fragile: true,
 		Levels: func(offsets []float64) (float64, []float64) {
 			s := solve(l, counts{c.width, c.events, offsets}, 0)
 			return s.logMass, s.means()

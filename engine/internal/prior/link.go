@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"gonum.org/v1/gonum/mathext"
+
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 )
 
@@ -42,6 +44,18 @@ func (s Spec) Link(reach float64) Link {
 	default:
 		return Link{{}}
 	}
+}
+
+// Beyond is a commensurate prior's probability of a drift larger in size than reach.
+func (s Spec) Beyond(reach float64) float64 {
+	if s.Kind == Gamma { // a Student t's tails
+		return mathext.RegIncBeta(s.Shape, 0.5, s.Rate/(s.Rate+reach*reach/2))
+	}
+	sum := 0.0
+	for _, c := range s.Link(reach) {
+		sum += 2 * math.Exp(c.LogWeight) * numeric.NormalCDF(-reach/math.Sqrt(c.Variance))
+	}
+	return sum
 }
 
 // gammaLink is the trapezoid rule in log τ. Given a drift δ, τ is Gamma(shape + ½, rate + δ²/2), so the nodes run from

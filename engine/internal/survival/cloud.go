@@ -36,7 +36,12 @@ func (f Integrand[L]) overCloud(ctx context.Context, ends []gaussian) *Integral[
 	}
 	points, effective := f.sample(ctx, mixture.defended(1.0/16), size)
 	method := "importance sampling on %d evenly spread points"
-	for round := 0; effective < 0.7*float64(f.Size)*float64(1+round) && round < 4 && ctx.Err() == nil; round++ {
+	rounds := 4
+	if f.Separate.events <= float64(dim) { // the vague priors then shape the posterior, and no normals will fit it
+		rounds = 0
+	}
+	sparse := f.Separate.events < 5*float64(dim) // the tails can then be heavier than the first points show
+	for round := 0; (effective < 0.7*float64(f.Size)*float64(1+round) || sparse && round == 0) && round < rounds && ctx.Err() == nil; round++ {
 		method = "adaptive importance sampling on %d points (slower: the posterior is far from normal)"
 		mixture = f.adapt(mixture, points, effective)
 		size = min(2*size, max(size, f.Size*f.Size/64)) // a family with costly points asks for few

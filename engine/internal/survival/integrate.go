@@ -33,6 +33,8 @@ type Integrand[L any] struct {
 	// Step is the spacing in standard deviations when φ is one number, and Size the number of points otherwise.
 	Step float64
 	Size int
+	// Fragile says that Levels cannot afford the wild offsets that coefficients take when no events hold them.
+	Fragile bool
 }
 
 // Integral is φ's posterior as weighted points.
@@ -43,6 +45,7 @@ type Integral[L any] struct {
 
 	line     *numeric.Density // of a lone parameter
 	hasShape bool
+	rough    []model.Summary // where there is only the mode
 }
 
 // ErrNoMode is returned when the regression cannot be fitted at all.
@@ -66,7 +69,9 @@ func Integrate[L any](ctx context.Context, f Integrand[L]) (*Integral[L], error)
 		ends = append(ends, laplace(r))
 	}
 	integrate := f.overCloud
-	if f.Separate.Dim == 1 {
+	if f.Fragile && f.Separate.events < float64(f.Separate.Dim) {
+		integrate = f.atMode
+	} else if f.Separate.Dim == 1 {
 		integrate = f.overLine
 	}
 	integral := integrate(ctx, ends)
@@ -94,6 +99,19 @@ func (f Integrand[L]) evaluate(at []float64) Point[L] {
 		p.logTarget = -1e200
 	}
 	return p
+}
+
+// atMode does not integrate at all.
+func (f Integrand[L]) atMode(_ context.Context, ends []gaussian) *Integral[L] {
+	point, n := f.evaluate(ends[0].mean), f.Separate.Dim
+	point.Weight = 1
+	in := &Integral[L]{Points: []Point[L]{point}, Method: "their mode alone",
+		Doubt: "There are fewer events than covariates, so the coefficients cannot be estimated: drop the covariates, or use fit --mcmc."}
+	for j, mode := range point.Phi {
+		sd := math.Sqrt(f.Separate.Covariance[j*n+j])
+		in.rough = append(in.rough, model.Summary{Mean: mode, SD: sd, Median: mode, Lower: mode - numeric.Z975*sd, Upper: mode + numeric.Z975*sd})
+	}
+	return in
 }
 
 // overLine is the trapezoid rule, from one end's mode to the other's and on until the density has fallen away.
@@ -193,6 +211,8 @@ func (in *Integral[L]) Moments(f func(*Point[L]) float64) (mean, sd float64) {
 // Summaries describes each element of φ.
 func (in *Integral[L]) Summaries() []model.Summary {
 	switch {
+	case in.rough != nil:
+		return in.rough
 	case in.line != nil && in.hasShape:
 		return []model.Summary{in.line.Transformed(math.Exp)}
 	case in.line != nil:

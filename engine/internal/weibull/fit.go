@@ -55,6 +55,7 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 		f.Annotate(post, "shape and coefficients")
 	}
 	f.checkOffsets(post)
+	p.CheckTails(post, 1)
 	if f.levels[treatment] != nil && (f.linked() || !f.control.absent) {
 		post.Effect = numeric.Difference(f.levels[treatment], f.controlPlus(treatment))
 	}

@@ -11,6 +11,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/borrowlab/borrowlab/engine/internal/audit"
 	"github.com/borrowlab/borrowlab/engine/internal/parallel"
@@ -60,7 +61,11 @@ func spread(name string, errors []float64) {
 
 func searchFits() (missed int) {
 	all := each(*studies, func(seed uint64) (audit.Comparison, error) {
+		began := time.Now()
 		c, err := audit.Compare(context.Background(), audit.Extreme(seed), *draws)
+		if took := time.Since(began); took > 10*time.Second {
+			log.Printf("seed %d took %.0f s", seed, took.Seconds())
+		}
 		if c.Verdict != audit.Holds {
 			fmt.Printf("%s: %v\n    mean %.3f, sd %.3f, end %.3f; %s\n", c.Verdict, c.Study, c.Mean, c.SD, c.End, c.Method)
 		}
