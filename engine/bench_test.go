@@ -109,3 +109,15 @@ func BenchmarkGrowth(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkFit reads and fits a study, with the caches that all fits share already warm.
+func BenchmarkFit(b *testing.B) {
+	for _, name := range []string{"weibull-gamma", "weibull-full-fixed", "piecewise-lung-exnex", "piecewise-breast-covariates", "hierarchical-low-risk"} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				must(Fit(b.Context(), load(b, studies+name+".toml")))
+			}
+		})
+	}
+}

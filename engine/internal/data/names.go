@@ -150,7 +150,7 @@ func (c Columns) headerScore(cells []string) int {
 	var found [roleCount]bool
 	score := 0
 	for _, cell := range cells {
-		if cell == "" {
+		if cell == "" || strings.Trim(cell, "0123456789.-") == "" && !slices.Contains(given[:], fold(cell)) {
 			continue
 		}
 		name := parseName(cell)

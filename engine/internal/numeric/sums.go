@@ -4,7 +4,23 @@ import "math"
 
 // These are the loops over patients. Each has a vector routine for whole fours, and its plain twin does the rest.
 
-func dotPlain(w, a, b []float64) (sum float64) {
+func dotPlain(a, b []float64) (sum float64) {
+	for i := range a {
+		sum += a[i] * b[i]
+	}
+	return sum
+}
+
+// Dot is Σ a·b over the length of a.
+func Dot(a, b []float64) (sum float64) {
+	whole := wholeVectors(len(a))
+	if b = b[:len(a)]; whole > 0 {
+		sum = dotVectors(&a[0], &b[0], whole/4)
+	}
+	return sum + dotPlain(a[whole:], b[whole:])
+}
+
+func weightedDotPlain(w, a, b []float64) (sum float64) {
 	for i := range w {
 		sum += w[i] * a[i] * b[i]
 	}
@@ -15,9 +31,9 @@ func dotPlain(w, a, b []float64) (sum float64) {
 func WeightedDot(w, a, b []float64) (sum float64) {
 	whole := wholeVectors(len(w))
 	if a, b = a[:len(w)], b[:len(w)]; whole > 0 {
-		sum = dotVectors(&w[0], &a[0], &b[0], whole/4)
+		sum = weightedDotVectors(&w[0], &a[0], &b[0], whole/4)
 	}
-	return sum + dotPlain(w[whole:], a[whole:], b[whole:])
+	return sum + weightedDotPlain(w[whole:], a[whole:], b[whole:])
 }
 
 func addProductPlain(sum, a, b []float64) {

@@ -1,7 +1,10 @@
 package numeric
 
 //go:noescape
-func dotVectors(w, a, b *float64, vectors int) float64
+func dotVectors(a, b *float64, vectors int) float64
+
+//go:noescape
+func weightedDotVectors(w, a, b *float64, vectors int) float64
 
 //go:noescape
 func addProductVectors(sum, a, b *float64, vectors int)

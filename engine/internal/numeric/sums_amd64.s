@@ -1,7 +1,11 @@
 #include "textflag.h"
 
-// DOT adds the products of the four values at an offset to a running sum.
-#define DOT(offset, sum) \
+// PAIR and TRIPLE add the products of the four values at an offset to a running sum.
+#define PAIR(offset, sum) \
+	VMOVUPD offset(SI), Y4 \
+	VFMADD231PD offset(DI), Y4, sum
+
+#define TRIPLE(offset, sum) \
 	VMOVUPD offset(SI), Y4 \
 	VMULPD offset(DI), Y4, Y4 \
 	VFMADD231PD offset(DX), Y4, sum
@@ -11,44 +15,52 @@
 	ADDQ $bytes, DI \
 	ADDQ $bytes, DX
 
-// Four running sums hide the latency of the additions.
-TEXT ·dotVectors(SB), NOSPLIT, $0-40
+// SUM leaves in X0 the total of a term over CX vectors. Four running sums hide the latency of the additions.
+#define SUM(term) \
+	VXORPD Y0, Y0, Y0 \
+	VXORPD Y1, Y1, Y1 \
+	VXORPD Y2, Y2, Y2 \
+	VXORPD Y3, Y3, Y3 \
+fours: \
+	CMPQ CX, $4 \
+	JL ones \
+	term(0, Y0) \
+	term(32, Y1) \
+	term(64, Y2) \
+	term(96, Y3) \
+	ADVANCE(128) \
+	SUBQ $4, CX \
+	JMP fours \
+ones: \
+	DECQ CX \
+	JL done \
+	term(0, Y0) \
+	ADVANCE(32) \
+	JMP ones \
+done: \
+	VADDPD Y1, Y0, Y0 \
+	VADDPD Y3, Y2, Y2 \
+	VADDPD Y2, Y0, Y0 \
+	VEXTRACTF128 $1, Y0, X1 \
+	VADDPD X1, X0, X0 \
+	VHADDPD X0, X0, X0 \
+	VZEROUPPER
+
+TEXT ·dotVectors(SB), NOSPLIT, $0-32
+	MOVQ a+0(FP), SI
+	MOVQ b+8(FP), DI
+	MOVQ vectors+16(FP), CX
+	SUM(PAIR)
+	MOVSD X0, ret+24(FP)
+	RET
+
+TEXT ·weightedDotVectors(SB), NOSPLIT, $0-40
 	MOVQ w+0(FP), SI
 	MOVQ a+8(FP), DI
 	MOVQ b+16(FP), DX
 	MOVQ vectors+24(FP), CX
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-
-fours:
-	CMPQ CX, $4
-	JL ones
-	DOT(0, Y0)
-	DOT(32, Y1)
-	DOT(64, Y2)
-	DOT(96, Y3)
-	ADVANCE(128)
-	SUBQ $4, CX
-	JMP fours
-
-ones:
-	DECQ CX
-	JL done
-	DOT(0, Y0)
-	ADVANCE(32)
-	JMP ones
-
-done:
-	VADDPD Y1, Y0, Y0
-	VADDPD Y3, Y2, Y2
-	VADDPD Y2, Y0, Y0
-	VEXTRACTF128 $1, Y0, X1
-	VADDPD X1, X0, X0
-	VHADDPD X0, X0, X0
-	VMOVSD X0, ret+32(FP)
-	VZEROUPPER
+	SUM(TRIPLE)
+	MOVSD X0, ret+32(FP)
 	RET
 
 TEXT ·addProductVectors(SB), NOSPLIT, $0-32

@@ -10,7 +10,8 @@ func Log(x []float64) { logPlain(x) }
 // HasVectors says that the vector routines can run. Here they are never called.
 const HasVectors = false
 
-func dotVectors(_, _, _ *float64, _ int) float64          { return 0 }
+func dotVectors(_, _ *float64, _ int) float64             { return 0 }
+func weightedDotVectors(_, _, _ *float64, _ int) float64  { return 0 }
 func addProductVectors(_, _, _ *float64, _ int)           {}
 func addLineVectors(_, _ *float64, _, _ float64, _ int)   {}
 func largestVectors(_ *float64, _ float64, _ int) float64 { return 0 }

@@ -112,7 +112,7 @@ func (c *chain) forward(w *walk, shift float64) {
 // step applies a transition. Interpolated rows can go a little below 0.
 func step(density, matrix, masses []float64) {
 	for j := range density {
-		density[j] = max(0, floats.Dot(matrix[j*len(masses):][:len(masses)], masses))
+		density[j] = max(0, numeric.Dot(matrix[j*len(masses):][:len(masses)], masses))
 	}
 }
 

@@ -35,21 +35,21 @@ func (r *Regression) Contrasts(f, g []float64) (j Joint) {
 		}
 		r.project(both[0], c)
 		r.project(both[1], c)
-		trace := floats.Dot(r.Covariance, r.curvature(c))
+		trace := numeric.Dot(r.Covariance, r.curvature(c))
 		for i, pair := range pairs {
 			a, b := pair[0], pair[1]
-			fourth := numeric.WeightedDot(r.forms[c], a.projected, b.projected) - trace*floats.Dot(a.covariance, b.along) - 2*r.Covary(a.covariance, b.covariance)
-			j.Second[i] += (a.weights[c]*floats.Dot(r.skew(c), b.along) + b.weights[c]*floats.Dot(r.skew(c), a.along) - r.weight(c)*fourth) / 2
+			fourth := numeric.WeightedDot(r.forms[c], a.projected, b.projected) - trace*numeric.Dot(a.covariance, b.along) - 2*r.Covary(a.covariance, b.covariance)
+			j.Second[i] += (a.weights[c]*numeric.Dot(r.skew(c), b.along) + b.weights[c]*numeric.Dot(r.skew(c), a.along) - r.weight(c)*fourth) / 2
 		}
 	}
 	for _, a := range both {
 		for i := range a.spread {
-			a.spread[i] = floats.Dot(r.Covariance[i/n*n:][:n], a.loosening[i%n*n:][:n])
+			a.spread[i] = numeric.Dot(r.Covariance[i/n*n:][:n], a.loosening[i%n*n:][:n])
 		}
 	}
 	for i, pair := range pairs {
 		a, b := pair[0], pair[1]
-		j.Second[i] += floats.Dot(a.slope, b.along) + numeric.Form(r.step, a.loosening, b.along) + numeric.Form(r.step, b.curvature, a.along)
+		j.Second[i] += numeric.Dot(a.slope, b.along) + numeric.Form(r.step, a.loosening, b.along) + numeric.Form(r.step, b.curvature, a.along)
 		for k, v := range a.spread {
 			j.Second[i] += v * b.spread[k%n*n+k/n] / 2
 		}
@@ -78,7 +78,7 @@ func (r *Regression) begin(f *contrast, weights []float64) {
 		floats.AddScaled(f.curvature, weights[c], r.curvature(c))
 	}
 	for a := range n {
-		f.along[a] = floats.Dot(r.Covariance[a*n:][:n], f.slope)
+		f.along[a] = numeric.Dot(r.Covariance[a*n:][:n], f.slope)
 	}
 	if copy(f.loosening, f.curvature); r.HasShape {
 		f.loosening[0] += 2 * r.events * f.along[0] / (r.Phi[0] * r.Phi[0] * r.Phi[0])
@@ -89,7 +89,7 @@ func (r *Regression) begin(f *contrast, weights []float64) {
 func (r *Regression) project(f *contrast, c int) {
 	n, mean, weight := r.Dim, r.Slope(c), r.weight(c)
 	for a := range n {
-		f.covariance[a] = floats.Dot(r.curvature(c)[a*n:][:n], f.along)
+		f.covariance[a] = numeric.Dot(r.curvature(c)[a*n:][:n], f.along)
 	}
 	f.projected = numeric.Resize(f.projected, len(r.shares[c]))
 	shares, projected := r.shares[c], f.projected

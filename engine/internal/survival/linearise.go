@@ -29,10 +29,10 @@ func (r *Regression) Linearise(start []float64) bool {
 		floats.AddScaled(pull, -r.weight(c), r.findSkew(c, spread))
 	}
 	for a := range n {
-		r.step[a] += floats.Dot(r.Covariance[a*n:(a+1)*n], pull) / 2
+		r.step[a] += numeric.Dot(r.Covariance[a*n:(a+1)*n], pull) / 2
 	}
 	for c := range r.Cells {
-		r.Offsets[c] += floats.Dot(r.Slope(c), r.step) + floats.Dot(r.curvature(c), spread)/2
+		r.Offsets[c] += numeric.Dot(r.Slope(c), r.step) + numeric.Dot(r.curvature(c), spread)/2
 	}
 	floats.Add(r.Phi, r.step)
 	return true
@@ -64,7 +64,7 @@ func (r *Regression) findSkew(c int, spread []float64) []float64 {
 		numeric.SetProduct(form, distance, shares)
 		total := floats.Sum(form)
 		for a, z := range rows.Z {
-			skew[a] += floats.Dot(form, z) - total*mean[a]
+			skew[a] += numeric.Dot(form, z) - total*mean[a]
 		}
 		shares, forms = shares[rows.Count:], forms[rows.Count:]
 	}

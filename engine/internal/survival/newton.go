@@ -48,7 +48,7 @@ func (r *Regression) differentiate(c int) {
 	weights = floats.ScaleTo(r.shares[c], 1/total, weights)
 	for _, rows := range r.Cells[c] {
 		for a, z := range rows.Z {
-			mean[a] += floats.Dot(weights[:rows.Count], z)
+			mean[a] += numeric.Dot(weights[:rows.Count], z)
 			for b := range a + 1 {
 				second[a*n+b] += numeric.WeightedDot(weights[:rows.Count], z, rows.Z[b])
 			}
@@ -76,7 +76,7 @@ func (r *Regression) weight(c int) float64 {
 // jacobian is 1 for the mode of the log shape, and 0 for that of the shape itself.
 func (r *Regression) assess(jacobian float64) float64 {
 	n := r.Dim
-	value := floats.Dot(r.score, r.Phi)
+	value := numeric.Dot(r.score, r.Phi)
 	copy(r.step, r.score)
 	clear(r.Factor)
 	for j, phi := range r.Phi {
@@ -121,7 +121,7 @@ func (r *Regression) climb(start []float64, jacobian, tolerance float64) bool {
 			continue
 		}
 		numeric.SolveLower(r.Factor, r.step)
-		length := math.Sqrt(floats.Dot(r.step, r.step))
+		length := math.Sqrt(numeric.Dot(r.step, r.step))
 		numeric.SolveUpper(r.Factor, r.step)
 		if length < tolerance {
 			numeric.Invert(r.Covariance, r.Factor, n)

@@ -15,6 +15,11 @@ type curves struct {
 	logCount []float64
 }
 
+func newCurves() *curves {
+	column := func() []float64 { return make([]float64, 0, numeric.Draws) }
+	return &curves{column(), column(), column()}
+}
+
 func (c *curves) LogCumulativeHazards(into []float64, time float64) {
 	floats.AddScaledTo(into, c.level, math.Log(time), c.shape)
 }
@@ -31,9 +36,9 @@ func (c *curves) add(p *point, logCount, offset float64) {
 
 // draw samples both arms' curves; the treatment's is nil without that arm.
 func (f *fit) draw() [2]*curves {
-	arms := [2]*curves{{}, nil}
+	arms := [2]*curves{newCurves(), nil}
 	if f.levels[treatment] != nil {
-		arms[treatment] = &curves{}
+		arms[treatment] = newCurves()
 	}
 	uniforms := numeric.NewStream(0)
 	var sampler numeric.Sampler
