@@ -26,6 +26,10 @@ func (t *task) allocate() error {
 		a.ByRemaining.X, a.ByRemaining.Y = append(a.ByRemaining.X, count), append(a.ByRemaining.Y, numeric.Clamp(allocation, 0, 1))
 	}
 	a.Sentence = fmt.Sprintf("With %d controls, %d treated and history worth %.0f more controls, ", controls, treated, *fit.EquivalentControls)
+	if !s.offers("design.remaining") {
+		a.Sentence += "the trial is not yet running. Add its interim data to get the next patient's chance of treatment."
+		return nil
+	}
 	if fit.NextAllocation == nil {
 		a.Sentence += "set the number remaining to get the next patient's chance of treatment."
 		return nil

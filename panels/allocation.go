@@ -27,7 +27,7 @@ func (s *sheet) remaining() {
 	x := s.steady("", seen, seen, false).axis(plot.Linear)
 	x.Label = "patients still to enrol"
 	ch := s.canvas.Chart(x, plot.Axis{High: 1, Scale: plot.Percent}, 4)
-	ch.Line(line.X, line.Y, posteriorStyle)
+	ch.Curve(line.X, line.Y, posteriorStyle)
 	if remaining, given := s.Study.Number("design.remaining"); given && s.Results.Own.Fit != nil && s.Results.Own.Fit.NextAllocation != nil {
 		chance := *s.Results.Own.Fit.NextAllocation
 		ch.Upright(remaining, plot.Muted)

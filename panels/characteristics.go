@@ -12,7 +12,7 @@ const noCurves = "The design gives no scenario for this curve."
 
 func (s *sheet) ehss() {
 	s.curveTitle("Patients borrowed (EHSS)", "EHSS")
-	if fit := s.Results.Own.Fit; fit != nil && fit.EHSSUnit == "events" {
+	if fit := s.Results.Own.Fit; fit != nil && fit.Data.History.Patients == nil {
 		s.curveTitle("Events borrowed (EHSS)", "EHSS")
 	}
 	if !s.hasCurves(ehssMeasure, "A single arm has no analysis without borrowing to compare with, and so no EHSS.") {

@@ -85,7 +85,8 @@ func bulk(density engine.Line) span {
 func scaled(density []float64, by float64) []float64 {
 	out, floor := make([]float64, len(density)), spanOf(density...).high/200
 	for i, y := range density {
-		if out[i] = y * by; max(y, density[max(i-1, 0)], density[min(i+1, len(out)-1)]) < floor {
+		// A cliff keeps a foot wider than a column, or its side would not be drawn.
+		if out[i] = y * by; y < floor && slices.Max(density[max(i-4, 0):min(i+5, len(out))]) < 20*floor {
 			out[i] = math.NaN()
 		}
 	}

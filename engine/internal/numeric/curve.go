@@ -138,7 +138,8 @@ func Refine(f Batch, x, y []float64, tolerance func(y, width float64) float64) *
 			nextDoubtful = append(nextDoubtful, poor, poor)
 			m++
 		}
-		x, y, doubtful = append(nextX, x[len(x)-1]), append(nextY, y[len(y)-1]), nextDoubtful
+		nextX, nextY = append(nextX, x[len(x)-1]), append(nextY, y[len(y)-1])
+		x, y, doubtful = nextX, nextY, nextDoubtful
 	}
 	return NewCurve(x, y)
 }

@@ -96,7 +96,7 @@ func (w *worker) estimate(summary []float64, tilt float64) (model.Estimate, bool
 func (r *reweighter) lay(low, high, precision float64) bool {
 	step := min(0.45, 1.45/math.Sqrt(precision))
 	n := (int((high-low)/step) + 5) &^ 3
-	if !(n > 0 && n <= maxAtoms) {
+	if n <= 0 || n > maxAtoms {
 		return false
 	}
 	r.x, r.weight, r.slope = numeric.Resize(r.x, n), numeric.Resize(r.weight, n), numeric.Resize(r.slope, n)

@@ -207,11 +207,12 @@ func (w *worker) recentre(tilt float64) []float64 {
 	if w.layout == prior.MAP {
 		weights = w.studyWeights
 	}
-	r.Tilt = append(w.tilts[:0], tilt, 0)
+	w.tilts = append(w.tilts[:0], tilt, 0)
 	for _, weight := range weights {
-		r.Tilt = append(r.Tilt, -tilt*weight)
+		w.tilts = append(w.tilts, -tilt*weight)
 	}
-	defer func() { w.tilts, r.Tilt = r.Tilt, nil }()
+	r.Tilt = w.tilts
+	defer func() { r.Tilt = nil }()
 	if !w.linearise(r) {
 		return nil
 	}

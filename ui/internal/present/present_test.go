@@ -49,7 +49,7 @@ func TestThinningKeepsBothSidesOfATippingPoint(t *testing.T) {
 }
 
 func TestCellsAreInertInSpreadsheets(t *testing.T) {
-	for cell, want := range map[string]string{"=1+1": "'=1+1", " @x": "' @x", "-2+3": "'-2+3", "+inf": "'+inf", "-1e-05": "-1e-05", "a=b": "a=b", "": ""} {
+	for cell, want := range map[string]string{"=1+1": "'=1+1", " " + "@x": "' @x", "-2+3": "'-2+3", "+inf": "'+inf", "-1e-05": "-1e-05", "a=b": "a=b", "": ""} {
 		if got := inert(cell); got != want {
 			t.Errorf("%q is written %q, want %q", cell, got, want)
 		}

@@ -160,7 +160,7 @@ func (ch *chart) svg() template.HTML {
 	ch.x.apply(&p.X)
 	ch.y.apply(&p.Y)
 	if ch.rows {
-		p.Y.LineStyle.Width, p.Y.Tick.LineStyle.Width = 0, 0
+		p.Y.Width, p.Y.Tick.Width = 0, 0
 	} else {
 		p.Add(gridLines(p.Y.Tick.Marker.Ticks(0, 0)))
 	}

@@ -66,11 +66,6 @@ func (p pen) wash() color.NRGBA {
 	return p.colour
 }
 
-func (p pen) marked(marker draw.GlyphDrawer) pen {
-	p.marker = marker
-	return p
-}
-
 // lettering is laid out in Liberation Sans, whose widths are Arial's and Helvetica's.
 func lettering(x text.XAlignment, y text.YAlignment) text.Style {
 	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: 8},
