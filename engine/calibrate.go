@@ -45,8 +45,9 @@ type calibrator struct {
 	base    *plan
 	// drifts are where the cap is checked.
 	drifts []float64
-	// fresh says that the search is over: trials now come from another seed, and are twice as many.
+	// fresh says that the search is over: trials now come from another seed, and are effort times as many.
 	fresh  bool
+	effort float64
 	method string
 }
 
@@ -108,7 +109,7 @@ func (c *calibrator) figures(p *plan, scenarios []design.Scenario) ([]Scenario, 
 	r := p.run(scenarios)
 	if c.fresh {
 		r.plan = new(*p)
-		r.design.Seed, r.replicates = ^p.design.Seed, 2*r.replicates
+		r.design.Seed, r.replicates = ^p.design.Seed, max(2, int(c.effort*float64(r.replicates)))
 	}
 	results, err := c.simulate(c.ctx, r)
 	if err != nil {
@@ -126,15 +127,29 @@ func (c *calibrator) try(set ...string) (trial, error) {
 	if err != nil {
 		return trial{}, err
 	}
-	rows, err := c.figures(p, append(grid(c.drifts, p.problem.Decision.Margin), design.Scenario{Effect: c.Effect}))
+	drifts := c.drifts
+	if !c.fresh && p.costly() {
+		drifts = c.risky()
+	}
+	rows, err := c.figures(p, append(grid(drifts, p.problem.Decision.Margin), design.Scenario{Effect: c.Effect}))
 	if err != nil {
 		return trial{}, err
 	}
-	power, worst := rows[len(c.drifts)], worstOf(rows[:len(c.drifts)])
+	power, worst := rows[len(drifts)], worstOf(rows[:len(drifts)])
 	t := trial{Candidate{Name: p.Label(), Kind: p.full.Prior.Kind.Value, Set: append([]string{}, set...), WorstDrift: worst.Drift,
 		Power: Estimate{power.Success, power.SE.Success}, WorstTypeI: Estimate{worst.Success, worst.SE.Success}}, p}
 	t.MeetsCap = c.excess(t) <= 0
 	return t, nil
+}
+
+// risky gives the drifts at which borrowing flatters the treatment, or all if none does. A costly search looks only
+// there; the confirmation looks everywhere.
+func (c *calibrator) risky() []float64 {
+	benefit := c.Effect - c.base.problem.Decision.Margin
+	if drifts := slices.DeleteFunc(slices.Clone(c.drifts), func(drift float64) bool { return drift*benefit < 0 }); len(drifts) > 0 {
+		return drifts
+	}
+	return c.drifts
 }
 
 func worstOf(rows []Scenario) Scenario {
@@ -170,7 +185,7 @@ const searchShare = 0.8
 
 // confirm takes the first of the shortlist that holds on fresh trials, and sets it in context.
 func (c *calibrator) confirm(shortlist []trial) error {
-	c.fresh = true
+	c.fresh, c.effort = true, 2
 	for _, found := range shortlist[:min(len(shortlist), 6)] {
 		best, err := c.try(found.Set...)
 		if err != nil {
@@ -185,6 +200,7 @@ func (c *calibrator) confirm(shortlist []trial) error {
 		steps := []func(trial) error{c.matchWithoutBorrowing, c.countSaved, c.lookBeyond, c.average}
 		for i, step := range steps {
 			c.options.report(searchShare + (1-searchShare)*float64(i)/float64(len(steps)))
+			c.effort = []float64{2, 1, 0.5, 0.5}[i] // the many scenarios that only give context get fewer trials
 			if err := step(best); err != nil {
 				return err
 			}

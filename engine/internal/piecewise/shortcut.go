@@ -3,6 +3,7 @@ package piecewise
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -44,6 +45,8 @@ type shortcut struct {
 	start   []float64
 	// tables is nil where the baseline is the control's own level.
 	tables *tables
+	// pooled holds history's events and then its exposures, at their power, where they can be added after the summary.
+	pooled []float64
 }
 
 // NewShortcut prepares the quick analysis of trials of about the given size, with the given true coefficients.
@@ -52,6 +55,10 @@ type shortcut struct {
 func NewShortcut(p model.Problem, dataKey string, patients int, coefficients []float64, redrawn bool) (model.Shortcut, error) {
 	s := &shortcut{problem: p, start: coefficients}
 	if tied(p.Prior.Kind) {
+		if len(coefficients) == 0 && (!redrawn || p.Prior.Kind == prior.None) {
+			s.pooled = slices.Concat(Totals(p.Edges, p.Data.History...))
+			floats.Scale(p.Prior.HistoryPower(), s.pooled)
+		}
 		return s, nil
 	}
 	if redrawn {
@@ -78,7 +85,10 @@ func (s *shortcut) layout() prior.Kind {
 }
 
 func (s *shortcut) SummaryKey() string {
-	return fmt.Sprint("piecewise ", s.layout(), s.problem.Prior.HistoryPower(), s.problem.Edges, s.problem.Baseline)
+	if len(s.start) == 0 && (s.tables != nil || s.pooled != nil) {
+		return "the trial's own counts"
+	}
+	return fmt.Sprint("piecewise ", s.layout(), s.problem.Prior.HistoryPower())
 }
 
 func (s *shortcut) Width() int { return perInterval + 3*(len(s.problem.Edges)-1) }
@@ -87,12 +97,12 @@ func (s *shortcut) Width() int { return perInterval + 3*(len(s.problem.Edges)-1)
 func (s *shortcut) Pilot() (model.Shortcut, string) {
 	spec := s.problem.Prior
 	if spec.Kind != prior.MAP {
-		return s, fmt.Sprint(s.SummaryKey(), spec.Kind, spec.LinkKey())
+		return s, fmt.Sprint(s.problem.Edges, s.problem.Baseline, spec.Kind, spec.LinkKey(), spec.A0)
 	}
 	pilot := *s
 	pilot.problem.Prior.EXWeight, pilot.problem.Prior.NEXMean = []float64{1}, s.tables.mean
 	pilot.tables = s.tables.weighted(pilot.problem, len(s.tables.byCount[0])-1)
-	return &pilot, fmt.Sprint(s.SummaryKey(), spec.TauScale)
+	return &pilot, fmt.Sprint(s.problem.Edges, s.problem.Baseline, spec.TauScale)
 }
 
 func (s *shortcut) Problem() model.Problem { return s.problem }
@@ -125,7 +135,7 @@ func (w *worker) Reduce(trial *data.Set, sameHistory bool, summary []float64) {
 	tally(t.events, t.treated, w.leavers, &trial.Treatment, edges)
 	summary[usable] = 1
 	w.reference(summary, summary)
-	if power := w.problem.Prior.HistoryPower(); w.tables == nil && power > 0 {
+	if power := w.problem.Prior.HistoryPower(); w.tables == nil && w.pooled == nil {
 		n := len(t.events)
 		if !sameHistory {
 			clear(w.past)
@@ -219,6 +229,10 @@ func (w *worker) linearise(r *survival.Regression, summary []float64) {
 }
 
 func (w *worker) Reweight(summary []float64, _ func() (*data.Set, bool)) (model.Estimate, bool) {
+	if w.pooled != nil {
+		summary = append(w.alone[:0], summary...)
+		floats.Add(summary[perInterval:][:len(w.pooled)], w.pooled)
+	}
 	t := view(summary)
 	if summary[usable] == 0 || t.treatedEvents < 1 || summary[varianceU]*summary[model.ControlEvents] > 0.5 {
 		return model.Estimate{}, false

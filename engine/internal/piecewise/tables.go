@@ -54,6 +54,10 @@ func newTables(p model.Problem, dataKey string, patients int) (*tables, error) {
 	planned := math.Exp2(math.Ceil(math.Log2(max(1, float64(patients)/float64(intervals)))))
 	key := fmt.Sprint(dataKey, p.Edges, p.Baseline, p.Prior.Kind, p.Prior.LinkKey(), p.Prior.TauScale, planned)
 	m, err := knownMarginals.Do(key, func() (*marginals, error) {
+		p := p
+		if p.Prior.Kind == prior.Separate { // no level follows the baseline, so any link will do
+			p.Prior = prior.Spec{Kind: prior.Fixed, Tau: 1}
+		}
 		c, err := historyCounts(p)
 		if err != nil {
 			return nil, err

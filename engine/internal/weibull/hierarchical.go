@@ -18,6 +18,17 @@ type hierarchical struct {
 	tau     prior.Link
 	// blurred[c][j] is study j's likelihood of μ at τ's node c.
 	blurred [][]*numeric.Curve
+	// lone holds the predictions of a single study, by the controls' place. Only the vague prior ties them to φ.
+	lone map[int]*prediction
+}
+
+// prediction is history's prior for the control's level, on a grid.
+type prediction struct {
+	predictive
+	grid *grid
+	// base is the offset that it was made at, and shares holds the components' probabilities at each node.
+	base   float64
+	shares []float64
 }
 
 // newHierarchical places τ's nodes for the historical studies' events and offsets, and for the current level.
@@ -25,7 +36,7 @@ func newHierarchical(spec prior.Spec, c arm, events, offsets []float64, current 
 	for j := range events {
 		current = append(current, prior.RoughLevel(events[j], offsets[j]))
 	}
-	m := &hierarchical{spec: spec, control: c, events: events, tau: prior.HeterogeneityFor(spec.TauScale, current)}
+	m := &hierarchical{spec: spec, control: c, events: events, lone: map[int]*prediction{}, tau: prior.HeterogeneityFor(spec.TauScale, current)}
 	for _, node := range m.tau {
 		row := make([]*numeric.Curve, len(events))
 		for j := range row {
@@ -95,27 +106,43 @@ func (m *hierarchical) logPredictive(h prior.Hierarchy) numeric.Batch {
 	})
 }
 
+func (m *hierarchical) newPrediction(past []float64, base, shift float64) *prediction {
+	h, peak := m.history(past, base)
+	g, width := newGrid(peak, m.control, shift), 2*len(m.tau)
+	logPrior, shares := make([]float64, len(g.X)), make([]float64, width*len(g.X))
+	for i, z := range g.X {
+		terms := shares[width*i:][:width]
+		m.predict(h, z, terms)
+		logPrior[i] = numeric.Normalise(terms)
+	}
+	return &prediction{predictive{numeric.NewCurve(g.X, logPrior), peak}, g, base, shares}
+}
+
 func (m *hierarchical) integrate(offsets []float64) (float64, *controlLevel) {
 	past := offsets[history:]
 	l := &controlLevel{base: floats.LogSumExp(past)}
 	l.shift = m.control.shiftFrom(l.base, offsets[control])
-	h, peak := m.history(past, l.base)
-	l.peak, l.grid = peak, newGrid(peak, m.control, l.shift)
-
-	n := len(m.tau)
-	logPrior, shares := make([]float64, len(l.grid.X)), make([]float64, 2*n*len(l.grid.X))
-	for i, z := range l.grid.X {
-		terms := shares[2*n*i:][:2*n]
-		m.predict(h, z, terms)
-		logPrior[i] = numeric.Normalise(terms)
+	var p *prediction
+	if len(past) == 1 && m.events[0] >= 5 && m.spec.TauScale <= 4 {
+		unit := numeric.Cliff(m.control.events).Scale
+		nearest := int(math.Round(l.shift / unit))
+		if m.lone[nearest] == nil {
+			m.lone[nearest] = m.newPrediction(past, l.base, float64(nearest)*unit)
+		}
+		p = m.lone[nearest]
+	} else {
+		p = m.newPrediction(past, l.base, l.shift)
 	}
-	l.curve = numeric.NewCurve(l.grid.X, logPrior)
+	l.predictive, l.grid = p.predictive, p.grid
+
+	n, level := len(m.tau), math.Log(floats.Sum(m.events)+0.5)
 	nodes := make([]float64, 2*n)
 	for i, mass := range l.masses(m.control, nil) {
-		floats.AddScaled(nodes, mass, shares[2*n*i:][:2*n])
+		floats.AddScaled(nodes, mass, p.shares[2*n*i:][:2*n])
 	}
+	moved := (numeric.Square(level-p.base) - numeric.Square(level-l.base)) / (2 * model.VagueVariance)
 	l.exchangeable, l.other = nodes[:n], nodes[n:]
-	return l.logMass - m.control.events*(l.base+l.shift) - floats.Dot(m.events, past), l
+	return l.logMass + moved - m.control.events*(l.base+l.shift) - floats.Dot(m.events, past), l
 }
 
 // describe adds what only the map prior has. offsets are the cells' at φ's posterior mean.

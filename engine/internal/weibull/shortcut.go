@@ -69,7 +69,7 @@ func (s *shortcut) Width() int {
 	return studies
 }
 
-// Pilot is one prior for all commensurate ones: it is the approximation of (u, v) that is on trial.
+// Pilot is one strict prior for all of a kind: it is the approximation of (u, v) that is on trial.
 func (s *shortcut) Pilot() (model.Shortcut, string) {
 	pilot := *s
 	spec := &pilot.problem.Prior
@@ -77,7 +77,9 @@ func (s *shortcut) Pilot() (model.Shortcut, string) {
 	case spec.Kind.Commensurate():
 		*spec = prior.Spec{Kind: prior.Fixed, Tau: 100}
 	case spec.Kind == prior.MAP:
-		spec.EXWeight = []float64{1}
+		if spec.EXWeight = []float64{1}; spec.TauScale >= 0.1 { // a wider scale asks less of the shortcut
+			spec.TauScale = 0.1
+		}
 		return &pilot, fmt.Sprint(s.SummaryKey(), spec.TauScale)
 	}
 	return &pilot, fmt.Sprint(s.SummaryKey(), spec.Kind)
