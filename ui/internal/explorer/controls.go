@@ -114,6 +114,9 @@ func (m *model) typeKey(key tea.KeyPressMsg) {
 	}
 }
 
+// plannedTrial is a name without rows, which makes every study history.
+const plannedTrial = "planned"
+
 // dataControls switch historical studies and covariates on and off, and choose the current trial.
 func (m *model) dataControls() []control {
 	if m.view != dataView {
@@ -139,9 +142,11 @@ func (m *model) dataControls() []control {
 	}
 	if !slices.Contains(studies, reading.Current) {
 		studies = append(studies, reading.Current)
+	} else if !slices.Contains(studies, plannedTrial) {
+		studies = append(studies, plannedTrial)
 	}
 	controls = append(controls, m.choice(engine.Control{
-		Key: "data.current", Label: "trial", Help: "The current trial; every other study is history.", Value: reading.Current, Choices: studies,
+		Key: "data.current", Label: "trial", Help: "The current trial, or a planned one; every other study is history.", Value: reading.Current, Choices: studies,
 	}, func(name string) []string {
 		excluded := slices.DeleteFunc(slices.Clone(m.study.Texts("data.exclude")), func(other string) bool { return other == name })
 		return []string{"data.current=" + engine.Quote(name), "data.exclude=" + engine.Literal(excluded...)}

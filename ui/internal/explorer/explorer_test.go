@@ -260,3 +260,24 @@ func TestTheManualListsEveryKey(t *testing.T) {
 		}
 	}
 }
+
+func TestAFileOfHistoryAloneCanPlanATrial(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const one = "study,n,events\nfirst,60,14\n"
+	for name, content := range map[string]string{"one.csv": one, "two.csv": one + "second,90,22\n"} {
+		if err := os.WriteFile(name, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	d := explore(t, "one.csv")
+	d.keys("6")
+	d.focus = "data.current"
+	d.keys("right")
+	d.has("data.current", `"planned"`)
+	d.has("prior.kind", `"map"`)
+
+	d = explore(t, "two.csv")
+	d.shows("the trial has not started")
+	d.keys("down down enter")
+	d.shows("‹ planned ›")
+}

@@ -63,6 +63,9 @@ func (m *model) ask(r request, question *engine.InputError) {
 			offer(choice, question.Key, choice)
 		}
 	}
+	if question.Key == "data.current" && !slices.Contains(question.Choices, plannedTrial) {
+		offer("none: the trial has not started", question.Key, plannedTrial)
+	}
 	m.dialog = form
 }
 
