@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/borrowlab/borrowlab/engine/internal/prior"
 )
 
 func (e Estimate) inWords() string {
@@ -45,14 +47,16 @@ func (c *calibrator) context(best *Candidate) (said []string) {
 	if target := c.base.full.Calibrate.Power.Value; c.Goal == "size" && best.Power.Value < target {
 		say("On fresh trials its power is under the target of %s: raise simulation.replicates for a steadier size.", percent(target))
 	}
-	if other := c.NoBorrowing; other != nil {
+	// A winner that borrows nothing would be compared with itself, and Monte Carlo error read as a saving.
+	borrows := best.Kind != string(prior.None)
+	if other := c.NoBorrowing; other != nil && borrows {
 		gain, verdict := best.Power.Value-other.Power.Value, "so borrowing gains nothing that a laxer threshold would not"
 		if gain > max(0.002, 2*math.Hypot(best.Power.SE, other.Power.SE)) {
 			verdict = fmt.Sprintf("so borrowing gains %.1f points", 100*gain)
 		}
 		say("At the same worst type I error (%s), %s has a power of %s, %s.", other.WorstTypeI.inWords(), other.Name, other.Power.inWords(), verdict)
 	}
-	if c.PatientsSaved != nil {
+	if c.PatientsSaved != nil && borrows {
 		text := fmt.Sprintf("For the same power, a 1:1 trial without history needs %s at the study's threshold", moreOrFewer(*c.PatientsSaved))
 		if c.PatientsSavedMatched != nil {
 			text += fmt.Sprintf(", and %s at the same worst type I error", moreOrFewer(*c.PatientsSavedMatched))

@@ -9,19 +9,27 @@ import (
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
 )
 
-// effectName and onEffectScale give the effect as people quote it.
+// effectName names the effect as people quote it.
 func (s *Study) effectName() string {
 	return byEndpoint(s, "hazard ratio", "difference in means", "risk difference")
 }
 
-func (s *Study) onEffectScale(effect float64) string {
+// onEffectScale writes it so. A difference is rounded by its interval's width, as the tables round it.
+func (s *Study) onEffectScale(effect, width float64) string {
 	if s.set.Endpoint == data.Survival {
 		if ratio := math.Exp(effect); ratio < 0.1 || ratio >= 100 {
 			return fmt.Sprintf("%.2g", ratio)
 		}
 		return fmt.Sprintf("%.2f", math.Exp(effect))
 	}
-	return brief(effect)
+	if !(width > 1e-9 && width < 1e7) {
+		return brief(effect)
+	}
+	decimals := max(0, 2-int(math.Floor(math.Log10(width))))
+	if math.Abs(effect) < 0.5*math.Pow10(-decimals) {
+		effect = 0 // never -0.000
+	}
+	return fmt.Sprintf("%.*f", decimals, effect)
 }
 
 func percent(p float64) string {
@@ -46,8 +54,9 @@ func (s *Study) finding(a *Analysis) string {
 	if *a.Success {
 		verdict = "exceeds"
 	}
+	width := a.Effect.Upper - a.Effect.Lower
 	return fmt.Sprintf("The %s is %s (95%% interval %s to %s). The probability of benefit, %s, %s the threshold of %.5g%%.",
-		s.effectName(), s.onEffectScale(a.Effect.Median), s.onEffectScale(a.Effect.Lower), s.onEffectScale(a.Effect.Upper),
+		s.effectName(), s.onEffectScale(a.Effect.Median, width), s.onEffectScale(a.Effect.Lower, width), s.onEffectScale(a.Effect.Upper, width),
 		percent(*a.ProbBenefit), verdict, 100*s.problem.Decision.Threshold)
 }
 
@@ -84,6 +93,8 @@ func (s *Study) warn(a *Analysis) {
 		"The treatment arm has no events, so the data bound the hazard ratio only from above: its mean, sd and lower end rest on the vague prior.")
 	note(a.EHSS != nil && *a.EHSS <= -0.5 && s.problem.Prior.Kind != prior.Separate,
 		"The EHSS is negative: doubt over whether history applies has made the posterior wider than it is without borrowing.")
+	note(!isSurvival && !s.given.Decision.Better.Set && a.ProbBenefit != nil && *a.ProbBenefit < 0.25,
+		`Higher values are taken as better, and the treatment falls short. If lower is better, set decision.better = "lower".`)
 	note(a.EHSSUnit == "events", "History is an interval table, so the EHSS counts events, not patients.")
 	if s.problem.HeavyTails(s.scale()) {
 		a.Method += "; the drift's far tails are cut off"

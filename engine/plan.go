@@ -43,6 +43,11 @@ func (p *plan) assume(key string, at *study.Opt[float64], value float64) float64
 
 func (p *plan) notices() []string {
 	notices := slices.Clone(p.Study.notices)
+	// The size defaults to the current trial's, so a reader would take the ratio for its own too.
+	if treated, controls := p.set.Treatment.Patients, p.set.Control.Patients; !p.given.Design.Ratio.Set && treated > 0 && controls > 0 &&
+		2*max(treated, controls) > 3*min(treated, controls) {
+		notices = append(notices, fmt.Sprintf("No design.ratio was given, so the simulated trials are 1:1, though the current one has %d treated to %d controls.", treated, controls))
+	}
 	if len(p.assumed) > 0 {
 		notices = append(notices, "Simulated with these defaults, taken from the data: "+strings.Join(p.assumed, ", ")+".")
 	}
