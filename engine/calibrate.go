@@ -75,7 +75,8 @@ func newCalibrator(ctx context.Context, s *Study, o Options) (*calibrator, error
 	}
 	decision := p.problem.Decision
 	if (c.Effect < decision.Margin) != decision.LowerIsBetter || c.Effect == decision.Margin {
-		return nil, fault.New("calibrate.effect", "calibrate.effect = %g is no benefit: give one that is %s than the margin, %g", c.Effect, p.full.Decision.Better.Value, decision.Margin)
+		return nil, fault.New("calibrate.effect", "calibrate.effect = %g is no benefit: give one that is %s than the margin, %g%s",
+			c.Effect, p.full.Decision.Better.Value, decision.Margin, byEndpoint(p.Study, ". It is a log hazard ratio: -0.36 is a hazard ratio of 0.7", "", ""))
 	}
 	if !p.possible(design.Scenario{Effect: c.Effect}) {
 		return nil, fault.New("calibrate.effect", "calibrate.effect = %g takes the true rate outside 0 to 1: give a smaller one", c.Effect)

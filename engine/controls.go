@@ -227,6 +227,8 @@ func (s *Study) spellOut(assignment string) (string, error) {
 	switch {
 	case value == "off" && strings.HasPrefix(key, "design."):
 		return key + "=", nil
+	case key == "prior.kind" && kindsByOtherNames[strings.ToLower(value)] != "":
+		return "", fault.New(key, "prior.kind cannot be %q: choose %s", value, kindsByOtherNames[strings.ToLower(value)])
 	case key != "design.ratio" && key != "data.thin_to_ratio":
 		return assignment, nil
 	case value == "single arm":
@@ -238,4 +240,12 @@ func (s *Study) spellOut(assignment string) (string, error) {
 		return setting(key, a/b), nil
 	}
 	return assignment, nil
+}
+
+// kindsByOtherNames leads from the names in the literature, and in the priors' labels, to the keys.
+var kindsByOtherNames = map[string]string{
+	"commensurate": "gamma, spike-slab or fixed, which are its hyperpriors",
+	"ex":           "map",
+	"exnex":        "map, with prior.ex_weight below 1",
+	"robust-map":   "map, with prior.ex_weight below 1",
 }

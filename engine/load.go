@@ -31,6 +31,8 @@ func Load(name string, set ...string) (s *Study, err error) {
 	switch {
 	case presetErr == nil && (statErr != nil || info.IsDir()):
 		err = s.decode(name, preset)
+	case errors.Is(statErr, fs.ErrNotExist) && strings.ContainsAny(name, `./\`):
+		return nil, fault.New("", "there is no file %s: check the path", Clean(name))
 	case errors.Is(statErr, fs.ErrNotExist):
 		return nil, fault.New("", "%s is neither a file nor a preset: check the path, or try the preset %s (borrowlab presets lists them)",
 			Clean(name), study.Nearest(name, presetNames))

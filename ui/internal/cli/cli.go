@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"slices"
+	"strings"
 
 	"github.com/alecthomas/kong"
 
@@ -81,10 +84,13 @@ func Run(args []string, stdout, stderr io.Writer) (code int) {
 			code = s.fail(fmt.Errorf("internal error in version %s: %v. Please report it, with the command that you ran", engine.Version, cause))
 		}
 	}()
+	if len(args) > 0 && args[0] == "help" && !exists("help") {
+		args = append(slices.Clone(args[1:]), "--help")
+	}
 	parsed, err := newParser(s.commandLine, stdout, stderr).Parse(args)
 	s.ASCII = s.ASCII || !localeHasUnicode()
 	if err != nil {
-		return s.fail(usageError(err))
+		return s.fail(usageError(err, args))
 	}
 	if s.Threads < 0 {
 		return s.fail(badInput("--threads cannot be %d: give 1 or more, or leave it out to use every core", s.Threads))
@@ -94,14 +100,33 @@ func Run(args []string, stdout, stderr io.Writer) (code int) {
 }
 
 // usageError points to the help of the command that was misused.
-func usageError(err error) error {
-	help := "borrowlab --help"
+func usageError(err error, args []string) error {
+	help, message := "borrowlab --help", err.Error()
+	extra, unexpected := strings.CutPrefix(message, "unexpected argument ")
 	if misuse, ok := errors.AsType[*kong.ParseError](err); ok && misuse.Context != nil {
 		if command := misuse.Context.Selected(); command != nil && command.Name != "explore" {
 			help = "borrowlab " + command.Name + " --help"
+		} else if unexpected && len(args) > 1 && !strings.HasPrefix(args[0], "-") && !namesStudy(args[0]) {
+			// The default command has taken a misspelt command for its study, so the parser blames the next word.
+			message, unexpected = args[0]+" is not a command", false
 		}
 	}
-	return badInput("%v\nRun \"%s\" for the usage, with examples.", err, help)
+	switch {
+	case unexpected && strings.Contains(extra, "="):
+		message += ": put --set before each KEY=VALUE"
+	case unexpected && exists(extra):
+		message += ": give one study, and any files of history with --set data.history=FILE"
+	}
+	return badInput("%s\nRun \"%s\" for the usage, with examples.", message, help)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func namesStudy(word string) bool {
+	return exists(word) || slices.ContainsFunc(engine.Presets(), func(p engine.Preset) bool { return p.Name == word })
 }
 
 func badInput(format string, args ...any) error {
@@ -127,8 +152,22 @@ func (s *session) withStudy(name string, work func(*engine.Study) error) error {
 		if err != nil {
 			return err
 		}
+		s.noteIdleKeys(study)
 		return work(study)
 	})
+}
+
+// noteIdleKeys points out a --set for another kind of prior. A study file may keep such keys, but one typed just now
+// was meant to change the result.
+func (s *session) noteIdleKeys(study *engine.Study) {
+	kind := study.Text("prior.kind")
+	for _, key := range engine.Keys() {
+		when, ofPrior := strings.CutPrefix(key.When, "prior ")
+		owner, _, _ := strings.Cut(when, ",")
+		if ofPrior && owner != kind && slices.ContainsFunc(s.Set, func(set string) bool { return strings.HasPrefix(set, key.Name+"=") && set != key.Name+"=" }) {
+			s.say("note: %s belongs to prior.kind=%s, and this study's kind is %s.", key.Name, owner, kind)
+		}
+	}
 }
 
 // withProgress runs one of the engine's long computations under a progress bar.

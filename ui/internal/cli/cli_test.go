@@ -74,27 +74,41 @@ func TestCSVHoldsTheFiguresOfTheJSON(t *testing.T) {
 func TestBadInputExitsWithTwo(t *testing.T) {
 	scratch(t)
 	for line, message := range map[string]string{
-		"fit":                                          "borrowlab fit --help",
-		"simulat colorectal":                           "borrowlab --help",
-		"fit absent.csv":                               "absent.csv",
-		"fit colorectal --set prior.rat=1":             "prior.rate",
-		"fit colorectal --set prior.rate=-1":           "prior.rate",
-		"fit colorectal --threads=-1":                  "--threads",
-		"fit colorectal --draws absent/draws.csv":      "no folder absent",
-		"simulate colorectal --csv --json":             "one of them",
-		"report colorectal -o .":                       "name a file",
-		"init absent here":                             "absent",
-		"completion cmd":                               "bash",
-		"sweep colorectal":                             "--vary",
-		"sweep colorectal --vary prior.rate=1,-1":      "design 2 (prior.rate=-1)",
-		"sweep colorectal --vary prior.rate=1 --merge": "folder",
-		"sweep absent --merge":                         "absent is not a sweep's folder",
+		"fit":                                   "borrowlab fit --help",
+		"simulat colorectal":                    "borrowlab --help",
+		"calibrat colorectal":                   "calibrat is not a command",
+		"colorectal extra":                      "unexpected argument extra",
+		"fit colorectal prior.rate=1":           "put --set before",
+		"fit colorectal .":                      "data.history",
+		"fit absent.csv":                        "there is no file absent.csv",
+		"fit brest":                             "the preset breast",
+		"fit colorectal --set prior.kind=EXNEX": "map, with prior.ex_weight",
+		"calibrate colorectal --set calibrate.effect=1": "log hazard ratio",
+		"fit colorectal --set prior.rat=1":              "prior.rate",
+		"fit colorectal --set prior.rate=-1":            "prior.rate",
+		"fit colorectal --threads=-1":                   "--threads",
+		"fit colorectal --draws absent/draws.csv":       "no folder absent",
+		"simulate colorectal --csv --json":              "one of them",
+		"report colorectal -o .":                        "name a file",
+		"init absent here":                              "absent",
+		"completion cmd":                                "bash",
+		"sweep colorectal":                              "--vary",
+		"sweep colorectal --vary prior.rate=1,-1":       "design 2 (prior.rate=-1)",
+		"sweep colorectal --vary prior.rate=1 --merge":  "folder",
+		"sweep absent --merge":                          "absent is not a sweep's folder",
 	} {
 		got := run(strings.Fields(line)...)
 		if got.code != exitBadInput || got.stdout != "" {
 			t.Errorf("%s: exit %d, with output %q", line, got.code, got.stdout)
 		}
 		contains(t, got.stderr, message)
+	}
+}
+
+func TestAnIdlePriorKeyIsPointedOut(t *testing.T) {
+	contains(t, run("fit", "colorectal", "--set", "prior.a0=0.3").stderr, "prior.a0 belongs to prior.kind=power")
+	if got := run("fit", "colorectal", "--set", "prior.rate=0.3"); strings.Contains(got.stderr, "belongs") {
+		t.Error(got.stderr)
 	}
 }
 
@@ -173,6 +187,8 @@ func TestOtherFailuresExitWithOne(t *testing.T) {
 
 func TestHelpAndVersion(t *testing.T) {
 	contains(t, succeed(t, "--version"), "borrowlab "+engine.Version)
+	contains(t, succeed(t, "help"), "Commands:")
+	contains(t, succeed(t, "help", "fit"), "--tipping")
 	for _, command := range grammar().Children {
 		contains(t, succeed(t, command.Name, "--help"), "Examples: borrowlab", "--threads")
 		for _, line := range commandsIn(command.Detail) {
