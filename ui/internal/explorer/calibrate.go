@@ -107,7 +107,7 @@ func (m *model) searchControls() []control {
 		controls = append(controls, control{
 			Control: engine.Control{
 				Key: pointKey, Label: "point", Section: "calibrate", Value: name, Choices: []string{name},
-				Help: "← → walk the frontier, and , . every point; Enter sets the sliders; u goes back.",
+				Help: "← → walk the frontier, and , . every point; Enter sets the sliders.",
 			},
 			step: m.walkFrontier, enter: func() { m.chooseCandidate(m.search.at) },
 		})

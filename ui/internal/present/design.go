@@ -158,7 +158,7 @@ func Frontier(c *engine.Calibration) Table {
 	efficient := slices.DeleteFunc(slices.Clone(c.Frontier), func(x engine.Candidate) bool { return !x.Efficient })
 	slices.SortStableFunc(efficient, func(a, b engine.Candidate) int { return cmp.Compare(a.WorstTypeI.Value, b.WorstTypeI.Value) })
 	t := Table{Title: "Along the frontier, by the search's own figures", Head: append(candidateHead(), "in cap"), Labels: 1,
-		Note: fmt.Sprintf("Of %d settings tried, %d are beaten by no other.", len(c.Frontier), len(efficient))}
+		Note: fmt.Sprintf("Settings tried: %d. Beaten by no other: %d.", len(c.Frontier), len(efficient))}
 	stride := len(efficient)/12 + 1
 	for i, x := range efficient {
 		if i%stride == 0 || i == len(efficient)-1 || x.MeetsCap != efficient[i+1].MeetsCap {

@@ -19,7 +19,11 @@ func (b *builder) calibrated() {
 	b.add(block{List: c.Findings})
 	if c.Best != nil {
 		if best, err := b.study.With(c.Best.Set...); err == nil && len(best.Diff(b.study)) == 0 {
-			b.paragraphs("The best setting is the one that this report describes.")
+			text := "The best setting is the one that this report describes."
+			if c.Best.Power.SE > 0 {
+				text += " Its figures here come from a fresh set of simulated trials, so they differ from those above by Monte Carlo error."
+			}
+			b.paragraphs(text)
 		} else {
 			b.add(block{Warning: "The best setting, " + c.Best.Name + ", is not the one that the rest of this report describes."})
 		}

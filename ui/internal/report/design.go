@@ -57,7 +57,7 @@ func (b *builder) design() {
 	}
 	b.section("Operating characteristics")
 	exact := curves.Total == 0
-	basis := "The figures are exact, with no Monte Carlo error."
+	basis := "The figures are exact."
 	if !exact {
 		basis = "Each point rests on " + present.Count(curves.Done) + " simulated trials; a band shows two Monte Carlo errors either side."
 	}
