@@ -3,6 +3,7 @@ package explorer
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/borrowlab/borrowlab/engine"
@@ -142,8 +143,11 @@ func (m *model) chooseCandidate(at int) {
 	}
 	m.search.at = at
 	candidate := m.search.result.Frontier[at]
+	// The cap stays with the point, as calibrate --save keeps it: its default follows the threshold, which the point may
+	// move, and a report shows the calibration only of a study that states one.
+	limit := fmt.Sprintf("calibrate.max_type1=%.12g", m.search.result.MaxTypeI)
 	// A point's settings are relative to the base, but the pins made since are kept.
-	if m.try(m.study.With(slices.Concat(m.search.base.Diff(m.study), candidate.Set)...)) {
+	if m.try(m.study.With(slices.Concat(m.search.base.Diff(m.study), candidate.Set, []string{limit})...)) {
 		m.search.chosen = append(m.search.chosen[max(0, len(m.search.chosen)-mostUndone):], m.study)
 		m.tell("The sliders are at " + candidate.Name + "; u goes back.")
 	}

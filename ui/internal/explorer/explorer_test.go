@@ -149,7 +149,7 @@ func TestChoosingAPointOfTheFrontierSetsTheSliders(t *testing.T) {
 	d.shows("▸point", "cap ")
 	d.keys("left enter")
 	d.shows("The sliders are at")
-	want, err := before.With(d.search.result.Frontier[d.search.at].Set...)
+	want, err := before.With(append([]string{"calibrate.max_type1=0.05"}, d.search.result.Frontier[d.search.at].Set...)...)
 	if err != nil || len(d.study.Diff(want)) > 0 || d.study == before || strings.Contains(d.screen(), "older") {
 		t.Fatalf("the sliders differ from the point by %q: %v", d.study.Diff(want), err)
 	}
@@ -280,4 +280,14 @@ func TestAFileOfHistoryAloneCanPlanATrial(t *testing.T) {
 	d.shows("the trial has not started")
 	d.keys("down down enter")
 	d.shows("‹ planned ›")
+}
+
+func TestAChosenPointKeepsItsCap(t *testing.T) {
+	d := explore(t, "normal-1", "calibrate.goal=threshold", "calibrate.max_type1=")
+	d.keys("c")
+	d.shows("Enter sets the sliders")
+	d.keys("enter")
+	if saved := string(d.study.Encode(".")); !strings.Contains(saved, "max_type1 = 0.05\n") {
+		t.Errorf("the cap is not in:\n%s", saved)
+	}
 }
