@@ -48,6 +48,9 @@ func (p *plan) notices() []string {
 		2*max(treated, controls) > 3*min(treated, controls) {
 		notices = append(notices, fmt.Sprintf("No design.ratio was given, so the simulated trials are 1:1, though the current one has %d treated to %d controls.", treated, controls))
 	}
+	if math.IsInf(p.design.Ratio, 1) && p.design.Interim == 0 {
+		notices = append(notices, "A single arm knows its control level only as well as the prior does, however many patients it has, so a wide prior leaves little power.")
+	}
 	if len(p.assumed) > 0 {
 		notices = append(notices, "Simulated with these defaults, taken from the data: "+strings.Join(p.assumed, ", ")+".")
 	}

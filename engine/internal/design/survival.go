@@ -147,8 +147,10 @@ func (t *survivalTrialist) analyse(ctx context.Context, summary []float64) (Outc
 		t.hold()
 		t.last = t.final(t.scenario, numeric.Clamp(Allocation(equivalent, controls, treated, t.Later()), 0, 1))
 		controls, treated, summary = t.last.Control.Patients, t.last.Treatment.Patients, t.scratch
+		slowInterim := slow
 		if err = t.reduce(ctx, t.last, summary); err == nil {
 			e, slow, err = t.estimate(ctx, summary)
+			slow = slow || slowInterim
 		}
 	}
 	o := Decide(e, t.job.Problem.Decision)

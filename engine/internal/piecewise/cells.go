@@ -81,15 +81,22 @@ func Totals(edges []float64, groups ...data.Group) (events, exposure []float64) 
 }
 
 // split gives a group's rows in each interval: one for each patient at risk, or without covariates one in all.
-func split(g *data.Group, edges []float64, covariates int, power float64) []survival.Rows {
-	rows := make([]survival.Rows, len(edges)-1)
+// It reuses the rows that it is given, if any.
+func split(rows []survival.Rows, g *data.Group, edges []float64, covariates int, power float64) []survival.Rows {
+	if rows == nil {
+		rows = make([]survival.Rows, len(edges)-1)
+	}
 	events, exposure := Totals(edges, *g)
+	var atRisk []int
+	for i := range len(g.Time) * min(1, covariates) {
+		atRisk = append(atRisk, i)
+	}
 	for k := range rows {
 		r := &rows[k]
-		*r = survival.Rows{Power: power, Events: events[k], Z: make([][]float64, covariates), Score: make([]float64, covariates)}
+		*r = survival.Rows{Power: power, Events: events[k], Offset: r.Offset[:0], Z: numeric.Resize(r.Z, covariates), Score: numeric.Resize(r.Score, covariates)}
 		if covariates == 0 {
 			if exposure[k] > 0 {
-				r.Count, r.Offset = 1, []float64{math.Log(exposure[k])}
+				r.Count, r.Offset = 1, append(r.Offset, math.Log(exposure[k]))
 			}
 			continue
 		}
@@ -97,18 +104,25 @@ func split(g *data.Group, edges []float64, covariates int, power float64) []surv
 		if k == len(rows)-1 {
 			to = math.Inf(1)
 		}
-		for i, time := range g.Time {
-			if time <= from {
-				continue
+		r.Count, r.Offset = len(atRisk), numeric.Resize(r.Offset, len(atRisk))
+		for j := range r.Z {
+			z := numeric.Resize(r.Z[j], r.Count)
+			for row := range z {
+				z[row] = g.X[j][atRisk[row]]
 			}
-			r.Count, r.Offset = r.Count+1, append(r.Offset, min(time, to)-from)
-			for j := range covariates {
-				r.Z[j] = append(r.Z[j], g.X[j][i])
-				if g.Event[i] && time <= to {
-					r.Score[j] += g.X[j][i]
+			r.Z[j], r.Score[j] = z, 0
+		}
+		staying := atRisk[:0]
+		for row, i := range atRisk {
+			if r.Offset[row] = min(g.Time[i], to) - from; g.Time[i] > to {
+				staying = append(staying, i)
+			} else if g.Event[i] {
+				for j, z := range r.Z {
+					r.Score[j] += z[row]
 				}
 			}
 		}
+		atRisk = staying
 		numeric.Log(r.Offset)
 	}
 	return rows
@@ -125,13 +139,13 @@ func newGroups(set *data.Set, edges []float64, power float64) *groups {
 	g := &groups{covariates: len(set.Covariates)}
 	g.loadTrial(set, edges)
 	for j := 0; j < len(set.History) && power > 0; j++ {
-		g.history = append(g.history, split(&set.History[j], edges, g.covariates, power))
+		g.history = append(g.history, split(nil, &set.History[j], edges, g.covariates, power))
 	}
 	return g
 }
 
 func (g *groups) loadTrial(set *data.Set, edges []float64) {
-	g.control, g.treatment = split(&set.Control, edges, g.covariates, 1), split(&set.Treatment, edges, g.covariates, 1)
+	g.control, g.treatment = split(g.control, &set.Control, edges, g.covariates, 1), split(g.treatment, &set.Treatment, edges, g.covariates, 1)
 }
 
 func (g *groups) allHistory(k int) (cell survival.Cell) {

@@ -35,6 +35,7 @@ func (d *draws) describeBorrowing(post *model.Posterior) {
 		Y: floats.CumSum(make([]float64, len(d.drifts)), d.drifts[:]),
 	}
 	floats.Scale(1/floats.Sum(d.drifts[:]), post.DriftBelow.Y)
+	post.DriftBelow.Y = smoothAway(post.DriftBelow.Y)
 	if d.spec.Kind == prior.Separate {
 		return
 	}
@@ -58,6 +59,16 @@ func (d *draws) describeBorrowing(post *model.Posterior) {
 	if d.spec.Kind == prior.MAP { // τ has a posterior whether or not the current trial is exchangeable
 		post.LinkPosterior = floats.ScaleTo(post.LinkPosterior, 1/floats.Sum(d.heterogeneity), d.heterogeneity)
 	}
+}
+
+// smoothAway averages a distribution function over windows that widen away from its middle, where a spike may be.
+func smoothAway(below []float64) []float64 {
+	smooth := make([]float64, len(below))
+	for i := range smooth {
+		reach := min(max(i-driftBins, driftBins-i)/4, 16, i, len(below)-1-i)
+		smooth[i] = floats.Sum(below[i-reach:i+reach+1]) / float64(2*reach+1)
+	}
+	return smooth
 }
 
 // curves holds draws of a survival curve.

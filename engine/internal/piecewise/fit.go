@@ -20,6 +20,7 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 	if err != nil {
 		return nil, err
 	}
+	looseNEX := needsNEXMean(p) && historyEvents(p) < 3*float64(regression.Dim)
 	if p, err = WithNEXMean(ctx, p); err != nil {
 		return nil, err
 	}
@@ -43,7 +44,9 @@ func Fit(ctx context.Context, p model.Problem, depth model.Depth) (*model.Poster
 	if err != nil {
 		return nil, err
 	}
-	in.Annotate(post, "coefficients")
+	if in.Annotate(post, "coefficients"); looseNEX {
+		post.Doubt("History has too few events for its covariates to give a steady default NEX mean: set prior.nex_mean.")
+	}
 	post.Effect = mixEffects(in)
 	if depth == model.EffectOnly {
 		return post, nil

@@ -20,20 +20,13 @@ type lookup struct {
 	filters         []filters
 }
 
-func (l *lookup) logDensity(y, effects []float64) { l.shifted(y, effects, 0, 0) }
-
-// shifted adds u to the log exposures of both arms, and v to the treatment's. It gives NaN beyond the tables.
-func (l *lookup) shifted(y, effects []float64, u, v float64) {
+// logDensity gives NaN beyond the tables.
+func (l *lookup) logDensity(y, effects []float64) {
 	t, n := l.trial, len(effects)
 	l.ratios, l.filters = numeric.Resize(l.ratios, n), numeric.Resize(l.filters, (n+3)/4)
 	l.offsets = numeric.Resize(l.offsets, n*len(t.events))
-	total := 0.0
-	for _, events := range t.events {
-		total += events
-	}
 	for i, e := range effects {
-		y[i] = t.treatedEvents*(e+v) + total*u - e*e/(2*model.EffectVariance)
-		l.ratios[i] = e + v
+		y[i], l.ratios[i] = t.treatedEvents*e-e*e/(2*model.EffectVariance), e
 	}
 	for i := range l.filters {
 		l.filters[i] = filters{variance: [4]float64{1, 1, 1, 1}, determinant: [4]float64{1, 1, 1, 1}}
@@ -50,7 +43,7 @@ func (l *lookup) shifted(y, effects []float64, u, v float64) {
 		in := intake{rows: nothingSeen, correlation: l.correlation[k+1]}
 		if t.control[k]+t.treated[k] > 0 {
 			table := l.table(k, int(events))
-			if in.rows, in.shift, in.perUnit = table.rows, u-table.first, table.perUnit; events > 0 {
+			if in.rows, in.shift, in.perUnit = table.rows, -table.first, table.perUnit; events > 0 {
 				in.floor = math.Inf(-1) // with no events, an exposure below the table is too little to matter
 			}
 		}

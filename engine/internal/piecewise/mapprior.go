@@ -26,13 +26,24 @@ func historyCounts(p model.Problem) (counts, error) {
 	return countsAtMode(historyGroups(p).regression(p.Prior.Kind), len(p.Edges)-1)
 }
 
+func historyEvents(p model.Problem) (sum float64) {
+	for _, g := range p.Data.History {
+		sum += g.Events
+	}
+	return sum
+}
+
+func needsNEXMean(p model.Problem) bool {
+	return p.Prior.Kind == prior.MAP && p.Prior.NEXMean == nil && slices.Min(p.Prior.EXWeight) < 1
+}
+
 // WithNEXMean gives a map prior that needs one its default NEX mean: the MAP prior's, from history alone.
 func WithNEXMean(ctx context.Context, p model.Problem) (model.Problem, error) {
 	if p.Prior.Kind != prior.MAP || p.Prior.NEXMean != nil {
 		return p, nil
 	}
 	means := make([]float64, len(p.Edges)-1)
-	if slices.Min(p.Prior.EXWeight) == 1 { // it has no weight
+	if !needsNEXMean(p) { // it has no weight
 		p.Prior.NEXMean = means
 		return p, nil
 	}

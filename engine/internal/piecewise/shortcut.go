@@ -15,16 +15,21 @@ import (
 )
 
 // The places in a summary. With covariates, exposures are taken at the coefficients' posterior mean, and their
-// uncertainty enters through two normal errors common to all intervals: u in the control's log exposure against
-// history's, and v in the treatment's against the control's.
+// uncertainty enters through two errors: u in the trial's log exposure against history's, and v in the treatment's
+// against the control's.
 const (
 	usable = model.SummaryHead + iota
 	guessMean
 	guessSD
 	varianceU
-	covarianceUV
+	skewU
+	// varianceV is what u leaves of v's, and bendV the curvature of v's mean in the standardised u.
 	varianceV
+	bendV
+	// gain sums the events times their loadings.
+	gain
 	// perInterval starts the intervals' events in both arms, then their control exposures, then their treated ones.
+	// With covariates, the loadings of those exposures on u follow.
 	perInterval
 )
 
@@ -34,10 +39,9 @@ type trialCounts struct {
 	events, control, treated []float64
 }
 
-func view(summary []float64) trialCounts {
-	n := (len(summary) - perInterval) / 3
-	rest := summary[perInterval:]
-	return trialCounts{summary[model.TreatmentEvents], rest[:n], rest[n : 2*n], rest[2*n:]}
+func (s *shortcut) view(summary []float64) trialCounts {
+	n, rest := len(s.problem.Edges)-1, summary[perInterval:]
+	return trialCounts{summary[model.TreatmentEvents], rest[:n], rest[n : 2*n], rest[2*n : 3*n]}
 }
 
 type shortcut struct {
@@ -70,8 +74,18 @@ func NewShortcut(p model.Problem, dataKey string, patients int, coefficients []f
 }
 
 func (s *shortcut) Method() string {
+	if len(s.start) > 0 {
+		return s.levelMethod() + "; coefficients by their first three cumulants"
+	}
+	return s.levelMethod()
+}
+
+func (s *shortcut) levelMethod() string {
 	if s.tables == nil {
 		return "piecewise hazard; effect by quadrature, levels by Laplace's method"
+	}
+	if !s.problem.Baseline.Walk {
+		return "piecewise hazard; effect and levels by quadrature"
 	}
 	return "piecewise hazard; effect and levels by quadrature, the walk's correlations by a normal approximation"
 }
@@ -91,7 +105,9 @@ func (s *shortcut) SummaryKey() string {
 	return fmt.Sprint("piecewise ", s.layout(), s.problem.Prior.HistoryPower())
 }
 
-func (s *shortcut) Width() int { return perInterval + 3*(len(s.problem.Edges)-1) }
+func (s *shortcut) Width() int {
+	return perInterval + (3+2*min(1, len(s.start)))*(len(s.problem.Edges)-1)
+}
 
 // Pilot is fully exchangeable under map, which leans on the walk's correlations the most.
 func (s *shortcut) Pilot() (model.Shortcut, string) {
@@ -112,9 +128,11 @@ type worker struct {
 	laplace laplace
 	lookup  lookup
 	lattice numeric.Lattice
-	groups  *groups
+	// groups and its regressions serve trials with covariates.
+	groups           *groups
+	linked, unlinked *survival.Regression
 	// past holds history's events and then its exposures.
-	past, leavers, alone, blend []float64
+	past, leavers, alone, blend, moved []float64
 }
 
 func (s *shortcut) NewWorker() model.Worker {
@@ -130,7 +148,7 @@ func (w *worker) Reduce(trial *data.Set, sameHistory bool, summary []float64) {
 		w.reduceWithCovariates(trial, sameHistory, summary)
 		return
 	}
-	edges, t := w.problem.Edges, view(summary)
+	edges, t := w.problem.Edges, w.view(summary)
 	tally(t.events, t.control, w.leavers, &trial.Control, edges)
 	tally(t.events, t.treated, w.leavers, &trial.Treatment, edges)
 	summary[usable] = 1
@@ -150,7 +168,7 @@ func (w *worker) Reduce(trial *data.Set, sameHistory bool, summary []float64) {
 
 // reference fits the trial alone, for the EHSS and as a first guess of where the effect lies.
 func (w *worker) reference(alone, summary []float64) {
-	t := view(alone)
+	t := w.view(alone)
 	controls, treated := alone[model.ControlEvents], alone[model.TreatmentEvents]
 	summary[model.ReferenceVariance], summary[guessMean], summary[guessSD] = math.NaN(), 0, math.Sqrt(2/(treated+1))
 	if controls < 1 || treated < 1 || alone[usable] == 0 {
@@ -164,77 +182,13 @@ func (w *worker) reference(alone, summary []float64) {
 	}
 }
 
-func (w *worker) reduceWithCovariates(trial *data.Set, sameHistory bool, summary []float64) {
-	if sameHistory {
-		w.groups.loadTrial(trial, w.problem.Edges)
-	} else {
-		w.groups = newGroups(trial, w.problem.Edges, w.problem.Prior.HistoryPower())
-	}
-	copy(w.alone, summary)
-	w.linearise(w.groups.regression(prior.None), w.alone)
-	if w.layout() == prior.None {
-		copy(summary, w.alone)
-	} else {
-		w.linearise(w.groups.regression(w.layout()), summary)
-	}
-	w.reference(w.alone, summary)
-}
-
-// linearise fills in a summary's intervals and errors, if the regression has events enough.
-func (w *worker) linearise(r *survival.Regression, summary []float64) {
-	t, total := view(summary), 0.0
-	for _, cell := range r.Cells {
-		total += cell.Events()
-	}
-	if total < float64(4+8*r.Dim) || !r.Linearise(w.start) {
-		return
-	}
-	width := len(r.Cells) / len(t.events)
-	slopeU, slopeV := make([]float64, r.Dim), make([]float64, r.Dim)
-	var weightU, weightV float64
-	for k := range t.events {
-		cells, offsets := r.Cells[k*width:][:width], r.Offsets[k*width:][:width]
-		t.events[k] = cells[control].Events() + cells[treatment].Events()
-		// The tables hold history at its own coefficients; where these differ, move the trial the other way.
-		moved, pastEvents, pastSlope := 0.0, 0.0, make([]float64, r.Dim)
-		for j := history; j < width; j++ {
-			if !cells[j].Empty() {
-				weight := cells[j].Events() + 0.5
-				moved, pastEvents = moved+weight*(offsets[j]-w.tables.historyOffset(k, j)), pastEvents+weight
-				floats.AddScaled(pastSlope, weight, r.Slope(k*width+j))
-			}
-		}
-		ownSlope := r.Slope(k*width + control)
-		if pastEvents > 0 {
-			moved /= pastEvents
-			floats.Scale(1/pastEvents, pastSlope)
-			if cells[control].Empty() {
-				ownSlope = pastSlope
-			}
-			floats.AddScaled(slopeU, t.events[k], ownSlope)
-			floats.AddScaled(slopeU, -t.events[k], pastSlope)
-			weightU += t.events[k]
-		}
-		if !cells[treatment].Empty() && (pastEvents > 0 || !cells[control].Empty()) {
-			floats.AddScaled(slopeV, t.events[k], r.Slope(k*width+treatment))
-			floats.AddScaled(slopeV, -t.events[k], ownSlope)
-			weightV += t.events[k]
-		}
-		t.control[k], t.treated[k] = math.Exp(offsets[control]-moved), math.Exp(offsets[treatment]-moved)
-	}
-	floats.Scale(1/max(weightU, 1), slopeU)
-	floats.Scale(1/max(weightV, 1), slopeV)
-	summary[usable], summary[varianceV] = 1, r.Covary(slopeV, slopeV)
-	summary[varianceU], summary[covarianceUV] = r.Covary(slopeU, slopeU), r.Covary(slopeU, slopeV)
-}
-
 func (w *worker) Reweight(summary []float64, _ func() (*data.Set, bool)) (model.Estimate, bool) {
 	if w.pooled != nil {
 		summary = append(w.alone[:0], summary...)
 		floats.Add(summary[perInterval:][:len(w.pooled)], w.pooled)
 	}
-	t := view(summary)
-	if summary[usable] == 0 || t.treatedEvents < 1 || summary[varianceU]*summary[model.ControlEvents] > 0.5 {
+	t := w.view(summary)
+	if summary[usable] == 0 || t.treatedEvents < 1 || summary[varianceU]*summary[model.ControlEvents] > 5 {
 		return model.Estimate{}, false
 	}
 	logDensity, residual := numeric.Batch(w.lookup.logDensity), summary[varianceV]
@@ -246,7 +200,6 @@ func (w *worker) Reweight(summary []float64, _ func() (*data.Set, bool)) (model.
 		logDensity = w.laplace.logDensity
 	} else if summary[varianceU] > 0 {
 		logDensity = w.overU(summary)
-		residual -= numeric.Square(summary[covarianceUV]) / summary[varianceU]
 	}
 	margin := w.problem.Decision.Margin
 	e, ok := w.lattice.Estimate(logDensity, summary[guessMean], summary[guessSD], margin)
@@ -257,20 +210,4 @@ func (w *worker) Reweight(summary []float64, _ func() (*data.Set, bool)) (model.
 			Lower: e.Mean + widen*(e.Lower-e.Mean), Upper: e.Mean + widen*(e.Upper-e.Mean)}
 	}
 	return e, ok
-}
-
-// overU averages the effect's density over u, by three Gauss–Hermite nodes.
-func (w *worker) overU(summary []float64) numeric.Batch {
-	reach := math.Sqrt(3 * summary[varianceU])
-	return func(y, effects []float64) {
-		w.lookup.logDensity(y, effects)
-		floats.AddConst(math.Log(4), y)
-		w.blend = numeric.Resize(w.blend, len(y))
-		for _, u := range [2]float64{-reach, reach} {
-			w.lookup.shifted(w.blend, effects, u, u*summary[covarianceUV]/summary[varianceU])
-			for i := range y {
-				y[i] = numeric.LogAdd(y[i], w.blend[i])
-			}
-		}
-	}
 }

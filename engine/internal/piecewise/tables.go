@@ -102,7 +102,7 @@ func (m *marginals) follow(k, events int) *following {
 	}
 	site, cliff := m.past.sites[k], numeric.Cliff(float64(events))
 	pastEvents, _ := site.merged(history)
-	below, above := 4.5+8/float64(events+1), 5.0
+	below, above := 4.5+10/float64(events+1), 5+10/float64(events+1)
 	f := &following{first: cliff.Centre - m.mean[k] - below, step: 0.5 * min(0.8, math.Hypot(cliff.Scale, 1/math.Sqrt(4*pastEvents+1)))}
 	n, joint := len(site.X), m.joint[k]
 	curves, terms, masses := m.past.likelihoods(float64(events)), make([]float64, len(joint)), make([]float64, n)

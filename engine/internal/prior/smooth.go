@@ -3,6 +3,8 @@ package prior
 import (
 	"math"
 
+	"gonum.org/v1/gonum/mathext"
+
 	"github.com/borrowlab/borrowlab/engine/internal/cache"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 )
@@ -64,7 +66,13 @@ var smoothed = cache.New[smoothKey](24<<20, (*numeric.Curve).Bytes)
 // SmoothPoisson is the likelihood exp(events·x − eˣ) after the commensurate prior's drift.
 func (s Spec) SmoothPoisson(events float64) *numeric.Curve {
 	return smoothed.Memo(smoothKey{link: s.LinkKey(), events: events}, func() *numeric.Curve {
-		return s.Link(MaxDrift).Smooth(events, poisson(events))
+		link := s.Link(MaxDrift)
+		if s.Kind == Gamma && events == 0 { // half of any drift too wide for the nodes still explains no events
+			widest := link[0]
+			left := mathext.GammaIncReg(s.Shape, s.Rate/widest.Variance*math.Exp(-widest.Width/2))
+			link = append(link, Component{LogWeight: math.Log(left + 1e-300), Variance: 10 * widest.Variance})
+		}
+		return link.Smooth(events, poisson(events))
 	})
 }
 
@@ -77,6 +85,9 @@ func BlurPoisson(events, variance float64) *numeric.Curve {
 
 func poisson(events float64) func(x, variance float64) float64 {
 	return func(x, variance float64) float64 {
+		if events == 0 && variance > 1e5 { // beside so wide a drift, the likelihood is a step at −γ
+			return math.Log(numeric.NormalCDF((-0.5772 - x) / math.Sqrt(variance)))
+		}
 		return numeric.PoissonNormal{Events: events, Centre: x, Variance: variance}.LogIntegral()
 	}
 }

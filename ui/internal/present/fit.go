@@ -40,8 +40,11 @@ func (c Scale) Estimates(a *engine.Analysis) Table {
 		contrast("hazard ratio for "+engine.Clean(name), &coefficient)
 	}
 	if m := a.MedianSurvival; m != nil {
-		plain(c.Timed("control median"), m.Control)
-		plain(c.Timed("treatment median"), m.Treatment)
+		for arm, x := range []*engine.Summary{m.Control, m.Treatment} {
+			if plain(c.Timed([]string{"control median", "treatment median"}[arm]), x); x != nil {
+				clear(t.Rows[len(t.Rows)-1][3:]) // the far tail, beyond the follow-up, can dominate its mean and sd
+			}
+		}
 	}
 	plain("control "+c.Level, a.Control)
 	plain("  given history alone", a.ControlPrior)
