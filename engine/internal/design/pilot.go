@@ -39,7 +39,7 @@ func passesPilot(ctx context.Context, job Job, exact model.Fitter, shortcut mode
 
 // miss is one trial analysed both ways, in standard deviations of the exact posterior.
 type miss struct {
-	// error is the shortcut's in the interval's decisive end, and distance that end's from the margin.
+	// error is the shortcut's in the interval's decisive end, and distance is how far that end falls short of the margin.
 	error, distance float64
 }
 
@@ -58,9 +58,9 @@ func (t *survivalTrialist) misses(ctx context.Context, drift float64, first, cou
 		if err != nil {
 			return nil, err
 		}
-		sd, got, want := math.Sqrt(slow.Variance), quick.Lower, slow.Lower
+		sd, got, want := -math.Sqrt(slow.Variance), quick.Lower, slow.Lower
 		if decision.LowerIsBetter {
-			got, want = quick.Upper, slow.Upper
+			sd, got, want = -sd, quick.Upper, slow.Upper
 		}
 		all = append(all, miss{(got - want) / sd, (want - decision.Margin) / sd})
 	}
@@ -79,7 +79,8 @@ func tolerable(misses []miss, covariates bool) bool {
 		return true
 	}
 	bias, spread := stat.MeanStdDev(errors, nil)
-	density := math.Exp(numeric.LogNormal(max(0, math.Abs(stat.Mean(distances, nil))-0.5), 1))
+	// Where the end is past the margin, it crossed it at some smaller drift.
+	density := math.Exp(numeric.LogNormal(max(0, stat.Mean(distances, nil)-0.5), 1))
 	doubt := 2 * spread / math.Sqrt(float64(len(misses)))
 	if covariates { // the exact fit's own points leave an error of about this size, the same in every trial
 		doubt += 0.005

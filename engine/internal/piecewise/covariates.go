@@ -74,28 +74,34 @@ func (w *worker) linearise(r *survival.Regression, summary []float64, eventsEach
 	}
 	floats.Scale(1/max(weightU, 1), u)
 	floats.Scale(1/max(weightV, 1), v)
-	joint := r.Contrasts(u, v)
+	if width == history { // history has no levels of its own, so the treatment is measured against the control's
+		u = v
+	}
+	joint, slope := r.Contrasts(u, v), make([]float64, r.Dim)
+	for c, weight := range u {
+		floats.AddScaled(slope, weight, r.Slope(c))
+	}
 	summary[usable], summary[varianceV] = 1, max(0, joint.Second[2])
-	if variance := joint.Second[0]; variance > 1e-12 {
+	// Where the covariates are so balanced that u is mostly curvature, it is too small to need more than its variance.
+	if variance, linear := joint.Second[0], r.Covary(slope, slope); variance > 1e-12 && linear > 0.7*variance {
 		lean := joint.Second[1] / variance
 		summary[varianceU], summary[varianceV] = variance, max(0, summary[varianceV]-lean*joint.Second[1])
-		summary[skewU], summary[bendV] = joint.Third[0]/math.Pow(variance, 1.5), (joint.Third[1]-lean*joint.Third[0])/variance
-		w.load(r, u, past, summary)
+		summary[bendV] = (joint.Third[1] - lean*joint.Third[0]) / variance
+		if math.Abs(joint.Third[0])*math.Pow(floats.Sum(t.events), 1.5) > 0.01 {
+			summary[skewU] = joint.Third[0] / math.Pow(variance, 1.5)
+		}
+		floats.Scale(math.Sqrt(variance)/linear, slope)
+		w.load(r, slope, past, summary)
 	}
 }
 
 // load finds how far one standard deviation of u moves each arm's log exposure against history's, in each interval.
-func (w *worker) load(r *survival.Regression, u, past, summary []float64) {
-	slope, intervals := make([]float64, r.Dim), len(w.leavers)
-	for c, weight := range u {
-		floats.AddScaled(slope, weight, r.Slope(c))
-	}
-	floats.Scale(1/math.Sqrt(summary[varianceU]), slope)
-	moves := make([]float64, len(r.Cells))
+// That moves the coefficients by their covariance times slope.
+func (w *worker) load(r *survival.Regression, slope, past, summary []float64) {
+	moves, intervals := make([]float64, len(r.Cells)), len(w.leavers)
 	for c := range moves {
 		moves[c] = r.Covary(slope, r.Slope(c))
 	}
-	floats.Scale(1/r.Covary(slope, slope), moves) // Covary is only first order
 	width, loadings := len(r.Cells)/intervals, w.loadings(summary)
 	for k := range intervals {
 		base := floats.Dot(past[k*width:][:width], moves[k*width:][:width])
@@ -109,20 +115,21 @@ func (w *worker) load(r *survival.Regression, u, past, summary []float64) {
 func (w *worker) loadings(summary []float64) []float64 { return summary[perInterval+3*len(w.leavers):] }
 
 // overU averages the effect's density over u by the trapezoid rule, outwards until nothing is left. Conflict with
-// history can pull u several standard deviations.
-func (w *worker) overU(summary []float64) numeric.Batch {
+// history can pull u several standard deviations. seen is the trial that logDensity reads.
+func (w *worker) overU(summary []float64, logDensity numeric.Batch, seen *trialCounts) numeric.Batch {
 	t, loadings, n := w.view(summary), w.loadings(summary), len(w.leavers)
 	step := 1.5 / math.Sqrt(1+summary[varianceU]*floats.Sum(t.events))
 	w.moved = numeric.Resize(w.moved, 2*n)
-	w.lookup.trial.control, w.lookup.trial.treated = w.moved[:n], w.moved[n:]
+	seen.control, seen.treated = w.moved[:n], w.moved[n:]
 	at := func(y, effects []float64, z float64) {
 		bend := summary[bendV] * (z*z - 1) / 2
 		floats.ScaleTo(w.moved, z, loadings)
 		floats.AddConst(bend, w.moved[n:])
 		numeric.Exp(w.moved)
 		floats.Mul(w.moved, summary[perInterval+n:][:2*n])
-		w.lookup.logDensity(y, effects)
-		floats.AddConst(summary[gain]*z+t.treatedEvents*bend-z*z/2+summary[skewU]*z*(z*z-3)/6, y)
+		logDensity(y, effects)
+		// The cubic term is damped on its rising side, where it would otherwise outgrow the square.
+		floats.AddConst(summary[gain]*z+t.treatedEvents*bend-z*z/2+summary[skewU]*z*(z*z/(1+max(0, z*summary[skewU])/2)-3)/6, y)
 	}
 	return func(y, effects []float64) {
 		const farthest, negligible = 9, 7
@@ -135,7 +142,7 @@ func (w *worker) overU(summary []float64) numeric.Batch {
 				for i := range y {
 					y[i] = numeric.LogAdd(y[i], w.blend[i])
 				}
-				if matters && (math.Abs(z) > farthest || z*summary[skewU] > 0.7) { // beyond what three cumulants can tell
+				if matters && (math.Abs(z) > farthest || z*summary[skewU] > 1.5) { // beyond what three cumulants can tell
 					y[0] = math.NaN()
 					return
 				}

@@ -16,7 +16,7 @@ import (
 
 // The places in a summary. With covariates, exposures are taken at the coefficients' posterior mean, and their
 // uncertainty enters through two errors: u in the trial's log exposure against history's, and v in the treatment's
-// against the control's.
+// against the control's. Where history has no levels of its own, u is v.
 const (
 	usable = model.SummaryHead + iota
 	guessMean
@@ -109,11 +109,12 @@ func (s *shortcut) Width() int {
 	return perInterval + (3+2*min(1, len(s.start)))*(len(s.problem.Edges)-1)
 }
 
-// Pilot is fully exchangeable under map, which leans on the walk's correlations the most.
+// Pilot is fully exchangeable under map, which leans on the walk's correlations the most, unless a narrow NEX
+// prior could pull the coefficients further.
 func (s *shortcut) Pilot() (model.Shortcut, string) {
 	spec := s.problem.Prior
-	if spec.Kind != prior.MAP {
-		return s, fmt.Sprint(s.problem.Edges, s.problem.Baseline, spec.Kind, spec.LinkKey(), spec.A0)
+	if spec.Kind != prior.MAP || len(s.start) > 0 && spec.NEXSD < 1 {
+		return s, fmt.Sprint(s.problem.Edges, s.problem.Baseline, spec)
 	}
 	pilot := *s
 	pilot.problem.Prior.EXWeight, pilot.problem.Prior.NEXMean = []float64{1}, s.tables.mean
@@ -178,7 +179,7 @@ func (w *worker) reference(alone, summary []float64) {
 	summary[guessSD] = math.Sqrt(1/controls + 1/treated)
 	w.laplace.reset(t, summary[guessMean])
 	if e, ok := w.lattice.Estimate(w.laplace.logDensity, summary[guessMean], summary[guessSD], 0); ok {
-		summary[model.ReferenceVariance], summary[guessMean] = e.Variance+alone[varianceV], e.Mean
+		summary[model.ReferenceVariance], summary[guessMean] = e.Variance+alone[varianceU]+alone[varianceV], e.Mean
 	}
 }
 
@@ -191,15 +192,16 @@ func (w *worker) Reweight(summary []float64, _ func() (*data.Set, bool)) (model.
 	if summary[usable] == 0 || t.treatedEvents < 1 || summary[varianceU]*summary[model.ControlEvents] > 5 {
 		return model.Estimate{}, false
 	}
-	logDensity, residual := numeric.Batch(w.lookup.logDensity), summary[varianceV]
+	logDensity, seen, residual := numeric.Batch(w.lookup.logDensity), &w.lookup.trial, summary[varianceV]
 	if w.lookup.trial = t; w.tables == nil {
 		if floats.Sum(t.events)-t.treatedEvents < 1 {
 			return model.Estimate{}, false
 		}
 		w.laplace.reset(t, summary[guessMean])
-		logDensity = w.laplace.logDensity
-	} else if summary[varianceU] > 0 {
-		logDensity = w.overU(summary)
+		logDensity, seen = w.laplace.logDensity, &w.laplace.trial
+	}
+	if summary[varianceU] > 0 {
+		logDensity = w.overU(summary, logDensity, seen)
 	}
 	margin := w.problem.Decision.Margin
 	e, ok := w.lattice.Estimate(logDensity, summary[guessMean], summary[guessSD], margin)
