@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -107,6 +108,7 @@ func (t *task) publish() {
 	s := t.Snapshot
 	s.Pins = slices.Clone(s.Pins)
 	t.deliver(s)
+	runtime.Gosched() // on one core, let it be drawn before more work begins
 }
 
 // guarded runs a step, and turns a panic into its error.

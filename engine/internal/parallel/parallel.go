@@ -28,6 +28,7 @@ func Each(ctx context.Context, threads, n int, job func(worker, i int) error) er
 		group.Go(func() (err error) {
 			defer Rescue(&err)
 			for i := int(next.Add(1) - 1); i < n && err == nil && running.Err() == nil; i = int(next.Add(1) - 1) {
+				runtime.Gosched() // with every core busy, the screen would otherwise wait 10 ms for its turn
 				err = job(worker, i)
 			}
 			return err
