@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/borrowlab/borrowlab/engine/internal/data"
+	"github.com/borrowlab/borrowlab/engine/internal/model"
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"
 	"github.com/borrowlab/borrowlab/engine/internal/prior"
 	"github.com/borrowlab/borrowlab/engine/internal/survival"
@@ -57,6 +58,8 @@ func (w *worker) linearise(r *survival.Regression, summary []float64, eventsEach
 		if pastEvents > 0 {
 			moved /= pastEvents
 			floats.Scale(1/pastEvents, shares)
+			slope := r.Slope(first + floats.MaxIdx(shares))
+			summary[commonError] += t.events[k] * (moved*moved + r.Covary(slope, slope)) / max(1, summary[model.ControlEvents]+t.treatedEvents)
 		}
 		// In an interval without controls, the treated patients stand for the trial.
 		own := control

@@ -28,6 +28,8 @@ const (
 	bendV
 	// gain sums the events times their loadings.
 	gain
+	// commonError is the mean square of what moves history and the trial together, which only a NEX prior can see.
+	commonError
 	// perInterval starts the intervals' events in both arms, then their control exposures, then their treated ones.
 	// With covariates, the loadings of those exposures on u follow.
 	perInterval
@@ -190,6 +192,9 @@ func (w *worker) Reweight(summary []float64, _ func() (*data.Set, bool)) (model.
 	}
 	t := w.view(summary)
 	if summary[usable] == 0 || t.treatedEvents < 1 || summary[varianceU]*summary[model.ControlEvents] > 5 {
+		return model.Estimate{}, false
+	}
+	if spec := w.problem.Prior; summary[commonError] > 0.03*spec.NEXSD*spec.NEXSD && spec.Kind == prior.MAP && slices.Min(spec.EXWeight) < 1 {
 		return model.Estimate{}, false
 	}
 	logDensity, seen, residual := numeric.Batch(w.lookup.logDensity), &w.lookup.trial, summary[varianceV]
