@@ -49,6 +49,13 @@ func TestSlurmArrayMergesToTheBytesOfALocalRun(t *testing.T) {
 			t.Errorf("merged:\n%s\nlocal:\n%s", merged, local)
 		}
 	}
+	succeed(t, smallGrid(study, "--slurm", "--dir", "plain")...)
+	drain()
+	succeed(t, "sweep", "plain", "--merge")
+	for _, folder := range []string{dir, "plain"} {
+		_, err := os.Stat(filepath.Join(folder, "task-1.log"))
+		must(t, err)
+	}
 	if files := shellOut(t, "find", ".", "-name", "ran"); files != "" {
 		t.Errorf("a path was run as a command: %s", files)
 	}

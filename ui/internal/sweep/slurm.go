@@ -30,15 +30,20 @@ type Submission struct {
 
 // script holds no study value, and its one path is a quoted word after the last line that Slurm reads options from.
 func script(dir, tasks string, cpus int) []byte {
+	// Slurm's own log also says why a task was killed, but it expands % and \ even in the folder's name.
+	log, redirect := "task-%a.log", ""
+	if strings.ContainsAny(dir, `%\`) {
+		log, redirect = "/dev/null", ` >"task-$SLURM_ARRAY_TASK_ID.log" 2>&1`
+	}
 	return fmt.Appendf(nil, `#!/bin/sh
 #SBATCH --job-name=borrowlab
 #SBATCH --array=%s
 #SBATCH --cpus-per-task=%d
-#SBATCH --output=task-%%a.log
+#SBATCH --output=%s
 set -eu
 cd %s
-exec ./%s sweep . --task "$SLURM_ARRAY_TASK_ID"
-`, tasks, cpus, present.ShellWord(dir), programFile)
+exec ./%s sweep . --task "$SLURM_ARRAY_TASK_ID"%s
+`, tasks, cpus, log, present.ShellWord(dir), programFile, redirect)
 }
 
 // WriteJob writes the script for the unfinished tasks, beside a copy of the program: the nodes then need only the
