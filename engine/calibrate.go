@@ -45,11 +45,12 @@ type calibrator struct {
 	base    *plan
 	// drifts are where the cap is checked.
 	drifts []float64
-	// fresh says that the search is over: trials now come from another seed, and are effort times as many.
-	fresh  bool
+	// effort is 0 during the search. After it, trials come from another seed, and are effort times as many.
 	effort float64
 	method string
 }
+
+func (c *calibrator) fresh() bool { return c.effort > 0 }
 
 // trial is a setting that has been tried.
 type trial struct {
@@ -108,7 +109,7 @@ func (c *calibrator) feasible(drifts []float64, effect float64) (kept []float64)
 // figures simulates a setting's scenarios.
 func (c *calibrator) figures(p *plan, scenarios []design.Scenario) ([]Scenario, error) {
 	r := p.run(scenarios)
-	if c.fresh {
+	if c.fresh() {
 		r.plan = new(*p)
 		r.design.Seed, r.replicates = ^p.design.Seed, max(2, int(c.effort*float64(r.replicates)))
 	}
@@ -116,7 +117,7 @@ func (c *calibrator) figures(p *plan, scenarios []design.Scenario) ([]Scenario, 
 	if err != nil {
 		return nil, err
 	}
-	if c.method == "" || c.fresh && c.Best == nil {
+	if c.method == "" || c.fresh() && c.Best == nil {
 		c.method = results.Method
 	}
 	return r.rows(results), nil
@@ -129,7 +130,7 @@ func (c *calibrator) try(set ...string) (trial, error) {
 		return trial{}, err
 	}
 	drifts := c.drifts
-	if !c.fresh && p.costly() {
+	if !c.fresh() && p.costly() {
 		drifts = c.risky()
 	}
 	rows, err := c.figures(p, append(grid(drifts, p.problem.Decision.Margin), design.Scenario{Effect: c.Effect}))
@@ -161,7 +162,7 @@ func worstOf(rows []Scenario) Scenario {
 // otherwise pick the settings that were lucky; the confirmation allows two.
 func (c *calibrator) excess(t trial) float64 {
 	allowance := t.WorstTypeI.SE
-	if c.fresh || t.usesControlsOnly() && c.Goal == "prior" {
+	if c.fresh() || t.usesControlsOnly() && c.Goal == "prior" {
 		allowance *= -2
 	}
 	return t.WorstTypeI.Value + allowance - c.MaxTypeI - 1e-6
@@ -186,7 +187,7 @@ const searchShare = 0.8
 
 // confirm takes the first of the shortlist that holds on fresh trials, and sets it in context.
 func (c *calibrator) confirm(shortlist []trial) error {
-	c.fresh, c.effort = true, 2
+	c.effort = 2
 	for _, found := range shortlist[:min(len(shortlist), 6)] {
 		best, err := c.try(found.Set...)
 		if err != nil {
@@ -198,11 +199,15 @@ func (c *calibrator) confirm(shortlist []trial) error {
 		best.Name = found.Name
 		best.Efficient = slices.ContainsFunc(c.Frontier, func(f Candidate) bool { return f.Efficient && slices.Equal(f.Set, best.Set) })
 		c.Best = &best.Candidate
-		steps := []func(trial) error{c.matchWithoutBorrowing, c.countSaved, c.lookBeyond, c.average}
+		// The many scenarios that only give context get fewer trials.
+		steps := []struct {
+			run    func(trial) error
+			effort float64
+		}{{c.matchWithoutBorrowing, 2}, {c.countSaved, 1}, {c.lookBeyond, 0.5}, {c.average, 0.5}}
 		for i, step := range steps {
 			c.options.report(searchShare + (1-searchShare)*float64(i)/float64(len(steps)))
-			c.effort = []float64{2, 1, 0.5, 0.5}[i] // the many scenarios that only give context get fewer trials
-			if err := step(best); err != nil {
+			c.effort = step.effort
+			if err := step.run(best); err != nil {
 				return err
 			}
 		}

@@ -104,9 +104,14 @@ func (s *Study) fillDefaults() {
 	if !s.given.Prior.Kind.Set && len(s.set.History) > 0 {
 		s.notices = append(s.notices, fmt.Sprintf("No prior.kind was given, so the default, %s, is used.", f.Prior.Kind.Value))
 	}
-	if len(s.set.History) == 0 && s.set.Treatment.Empty() && !s.given.Data.Current.Set {
+	if s.mayBeAllHistory() {
 		s.notices = append(s.notices, `These controls are taken as the current trial, so nothing is borrowed. If they are history for a trial that has not started, set data.current = "planned".`)
 	}
+}
+
+// mayBeAllHistory reports whether a lone control arm became the current trial only by default.
+func (s *Study) mayBeAllHistory() bool {
+	return len(s.set.History) == 0 && s.set.Treatment.Empty() && !s.given.Data.Current.Set
 }
 
 // roundStep is the smallest of 1, 2 and 5 times a power of ten that is at least x.

@@ -30,7 +30,7 @@ func (s *Study) kinds() []string {
 func (s *Study) checkPrior() error {
 	spec := s.problem.Prior
 	switch {
-	case len(s.set.History) == 0 && spec.Kind != prior.None && s.set.Treatment.Empty() && !s.given.Data.Current.Set:
+	case s.mayBeAllHistory() && spec.Kind != prior.None:
 		return fault.New("prior.kind", `prior.kind = %q borrows from history, and there is none: these controls are taken as the current trial. If they are history, set data.current = "planned"`, spec.Kind)
 	case len(s.set.History) == 0 && spec.Kind != prior.None:
 		return fault.New("prior.kind", `prior.kind = %q borrows from history, and there is none: add a historical study, or set prior.kind = "none"`, spec.Kind)

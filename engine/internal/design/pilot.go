@@ -47,7 +47,7 @@ type miss struct {
 func (t *survivalTrialist) misses(ctx context.Context, drift float64, first, count int) (all []miss, err error) {
 	decision := t.job.Problem.Decision
 	for replicate := first; replicate < first+count; replicate++ {
-		t.last, t.replicate, t.scenario = nil, replicate, Scenario{drift, decision.Margin}
+		t.turnTo(replicate, Scenario{drift, decision.Margin})
 		trial := t.fetch()
 		t.worker.Reduce(trial, t.sameHistory(), t.scratch)
 		quick, ok := t.worker.Reweight(t.scratch, t.recall)

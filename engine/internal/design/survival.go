@@ -95,7 +95,7 @@ func (t *survivalTrialist) Run(ctx context.Context, first, count int, report fun
 	for i := range count {
 		for s, scenario := range scenarios {
 			summary := summaries[s][i*t.width:][:t.width]
-			t.last, t.replicate, t.scenario = nil, first+i, scenario
+			t.turnTo(first+i, scenario)
 			var err error
 			if !known[s] {
 				err = t.reduce(ctx, t.fetch(), summary)
@@ -118,6 +118,10 @@ func (t *survivalTrialist) Run(ctx context.Context, first, count int, report fun
 		}
 	}
 	return nil
+}
+
+func (t *survivalTrialist) turnTo(replicate int, s Scenario) {
+	t.last, t.replicate, t.scenario = nil, replicate, s
 }
 
 func (t *survivalTrialist) hold() {

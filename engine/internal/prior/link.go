@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/borrowlab/borrowlab/engine/internal/numeric"

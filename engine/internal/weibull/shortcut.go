@@ -95,12 +95,13 @@ type worker struct {
 	u, v, slope []float64
 	// tilted is the summary that recentre makes, and tilts its scratch space.
 	tilted, tilts []float64
-	// past is the part of a map summary that depends on history alone.
+	// past is the part of a map summary that depends on history alone. studyWeights average history's cells; there is
+	// one but under map.
 	past, studyWeights []float64
 	reweighter
 }
 
-func (s *shortcut) NewWorker() model.Worker { return &worker{shortcut: s} }
+func (s *shortcut) NewWorker() model.Worker { return &worker{shortcut: s, studyWeights: []float64{1}} }
 
 func (w *worker) load(trial *data.Set, sameHistory bool) {
 	g := &w.groups
@@ -168,12 +169,9 @@ func (w *worker) reduceStudies() {
 
 func (w *worker) summarise(r *survival.Regression, summary []float64) {
 	// Without a level of its own, history is where the control is; without controls, the control is where history is.
-	base, first, weights := r.Offsets[control], control, []float64{1}
+	base, first, weights := r.Offsets[control], control, w.studyWeights
 	if len(r.Cells) > history {
-		if first = history; w.layout == prior.MAP {
-			weights = w.studyWeights
-		}
-		base = floats.Dot(weights, r.Offsets[history:])
+		first, base = history, floats.Dot(weights, r.Offsets[history:])
 		for _, cell := range r.Cells[history:] {
 			summary[historyEvents] += cell.Events()
 		}
@@ -205,12 +203,9 @@ func (w *worker) summarise(r *survival.Regression, summary []float64) {
 // recentre summarises the loaded trial again, under φ's posterior times exp(tilt·u). That is where a prior that is in
 // conflict with the controls puts φ, and the cumulants then have less far to reach. It returns nil if it cannot.
 func (w *worker) recentre(tilt float64) []float64 {
-	r, weights := w.linked, []float64{1}
-	if w.layout == prior.MAP {
-		weights = w.studyWeights
-	}
+	r := w.linked
 	w.tilts = append(w.tilts[:0], tilt, 0)
-	for _, weight := range weights {
+	for _, weight := range w.studyWeights {
 		w.tilts = append(w.tilts, -tilt*weight)
 	}
 	r.Tilt = w.tilts
